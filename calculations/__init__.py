@@ -1,0 +1,1 @@
+"""The index engine. It never imports Django."""

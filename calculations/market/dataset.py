@@ -1,0 +1,111 @@
+"""Market data in memory, as the reader gives it and the engine takes it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from calculations.arrays import DAY, Days, Floats
+
+SERIES_KINDS = ("prices", "fx", "rates")
+
+_DATE, _TEXT, _NUMBER = "datetime64[s]", "object", "float64"
+# An empty cell is NaT, "" or NaN. `universe` has a further text column for each attribute.
+RECORD_COLUMNS = {
+    "instruments": {
+        "instrument": _TEXT,
+        "name": _TEXT,
+        "currency": _TEXT,
+        "exchange": _TEXT,
+        "country": _TEXT,
+        "isin": _TEXT,
+        "from": _DATE,
+    },
+    "withholding": {"country": _TEXT, "rate": _NUMBER, "from": _DATE},
+    "events": {
+        "ex_date": _DATE,
+        "instrument": _TEXT,
+        "type": _TEXT,
+        "amount": _NUMBER,
+        "currency": _TEXT,
+        "ratio": _NUMBER,
+        "other": _TEXT,
+    },
+    "components": {"list": _TEXT, "date": _DATE, "instrument": _TEXT, "weight": _NUMBER},
+    "universe": {"date": _DATE, "instrument": _TEXT},
+    "closures": {"exchange": _TEXT, "date": _DATE},
+}
+# Every record remembers where it was read, so that the engine's messages can name the place.
+ORIGIN_COLUMNS = {"_file": _TEXT, "_line": "int64"}
+
+# In the order in which the events of one ex-date are applied.
+EVENT_TYPES = (
+    "split",
+    "stock_dividend",
+    "dividend",
+    "special_dividend",
+    "rights_issue",
+    "buyback",
+    "spin_off",
+    "other_stock_dividend",
+    "merger",
+    "delisting",
+    "nationalisation",
+    "insolvency",
+    "side_pocket_payout",
+    "side_pocket_closed",
+)
+
+
+def fx_series(pair: str, tenor: str = "spot") -> str:
+    """The name under which a pair's fixings stand in the FX panel."""
+    return pair if tenor == "spot" else f"{pair} {tenor}"
+
+
+def no_records(kind: str) -> pd.DataFrame:
+    columns = RECORD_COLUMNS[kind] | ORIGIN_COLUMNS
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in columns.items()})
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Daily series side by side: a row per date, ascending, and a column per name. NaN is no value."""
+
+    dates: Days = field(default_factory=lambda: np.empty(0, DAY))
+    names: tuple[str, ...] = ()
+    values: Floats = field(default_factory=lambda: np.empty((0, 0)))
+
+    @cached_property
+    def columns(self) -> dict[str, int]:
+        return {name: column for column, name in enumerate(self.names)}
+
+    @cached_property
+    def last_rows(self) -> NDArray[np.int32]:
+        """For each cell, the last row up to it that has a value, or -1."""
+        rows = np.arange(len(self.dates), dtype=np.int32)[:, None]
+        return np.maximum.accumulate(np.where(np.isnan(self.values), np.int32(-1), rows), axis=0)
+
+    def series(self, name: str) -> tuple[Days, Floats]:
+        """The dates on which `name` has a value, and those values."""
+        if name not in self.columns:
+            return np.empty(0, DAY), np.empty(0)
+        values = self.values[:, self.columns[name]]
+        known = ~np.isnan(values)
+        return self.dates[known], values[known]
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Everything that a data folder or an upload holds, validated and without repeats."""
+
+    prices: Panel = field(default_factory=Panel)
+    fx: Panel = field(default_factory=Panel)
+    rates: Panel = field(default_factory=Panel)
+    instruments: pd.DataFrame = field(default_factory=partial(no_records, "instruments"))
+    withholding: pd.DataFrame = field(default_factory=partial(no_records, "withholding"))
+    events: pd.DataFrame = field(default_factory=partial(no_records, "events"))
+    components: pd.DataFrame = field(default_factory=partial(no_records, "components"))
+    universe: pd.DataFrame = field(default_factory=partial(no_records, "universe"))
+    closures: pd.DataFrame = field(default_factory=partial(no_records, "closures"))
