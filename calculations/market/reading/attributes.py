@@ -1,0 +1,46 @@
+"""Reads a universe's attributes as text in one spelling, since only an index's rules know what they mean."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calculations.market.reading.grid import Cell, as_text
+from calculations.market.reading.numbers import NO_VALUE, PLAIN, Unit, decimal_mark, looks_like_number, spell
+from calculations.market.reading.report import quoted, refusal
+from calculations.market.reading.table import Table
+
+# Among words, these are values: NA is Namibia.
+_WORDS = {"na", "nd", "none", "nan"}
+
+
+def read_attributes(table: Table, columns: Sequence[int], mark: str | None) -> dict[str, NDArray[Any]]:
+    mark = mark or decimal_mark(table, columns)
+    attributes = {}
+    for column in columns:
+        name = table.keys[column]
+        if not name:
+            raise refusal(f"{quoted(table.headings[column])} can't name an attribute", table.file, table.header_line)
+        table.find([name])
+        is_numeric = any(map(looks_like_number, table.distinct([column])))
+        is_percent = name.endswith(("_pct", "_percent")) or "%" in table.headings[column]
+        blanks = NO_VALUE if is_numeric else NO_VALUE - _WORDS
+        values, positions = table.convert(column, partial(_canonical, mark, blanks, is_percent), "")
+        attributes[name] = np.array(values, object)[positions]
+    return attributes
+
+
+def _canonical(mark: str, blanks: set[str], is_percent: bool, cell: Cell) -> str:
+    if isinstance(cell, float):
+        return as_text(cell)
+    if mark == "." and PLAIN.fullmatch(cell):
+        return cell
+    if cell.lower() in blanks:
+        return ""
+    if number := spell(cell, mark, Unit.PERCENT if is_percent and cell.endswith("%") else Unit.NONE):
+        return number
+    if spell(cell, ".") or spell(cell, ","):
+        raise ValueError(f"{quoted(cell)} is not a number in a file whose decimal mark is {mark!r}")
+    return cell

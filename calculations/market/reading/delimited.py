@@ -1,0 +1,61 @@
+"""Splits CSV, with whatever separator, into a grid."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import groupby, islice
+
+from calculations.market.reading import limits
+from calculations.market.reading.grid import Grid, make_grid
+from calculations.market.reading.report import refusal
+
+# The comma is last, and so loses a tie: between other separators it is a decimal mark.
+_SEPARATORS = "\t;|,"
+_DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t;|,])', re.IGNORECASE)
+_SAMPLE_BYTES = 2**19
+
+
+def delimited_grid(content: bytes, file: str) -> Grid:
+    if declared := _DECLARED_SEPARATOR.match(content):
+        separator = declared[1].decode()
+    else:
+        separator = max(_SEPARATORS, key=lambda separator: _longest_even_run(content[:_SAMPLE_BYTES], separator))
+    return make_grid(file, separator, _rows(content, file, separator))
+
+
+def _text(content: bytes) -> io.TextIOWrapper:
+    # Only a sample, cut in the middle of a letter, has anything to replace.
+    return io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", errors="replace", newline="")
+
+
+def _longest_even_run(sample: bytes, separator: str) -> int:
+    """The most rows in a row that this separator splits into the same number of cells."""
+    widths: list[int] = []
+    with suppress(csv.Error):
+        rows = csv.reader(_text(sample), delimiter=separator, skipinitialspace=True)
+        widths.extend(len(row) for row in islice(rows, 2 * limits.ROWS_ABOVE_HEADER) if "".join(row).strip())
+    return max((len(list(run)) for width, run in groupby(widths) if width > 1), default=0)
+
+
+def _rows(content: bytes, file: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(_text(content), delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for row in reader:
+            if reader.line_num > line and _swallows_rows(row, separator):
+                raise refusal(
+                    f"a quotation mark opens here and takes in the rows to line {reader.line_num}", file, line
+                )
+            # A code fence comes along when a table is copied from a page.
+            if row and not row[0].startswith("```"):
+                yield line, row
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise refusal(f"a quotation mark is out of place, or the file is cut short ({error})", file, line) from error
+
+
+def _swallows_rows(row: list[str], separator: str) -> bool:
+    """Whether a cell with a line break holds a whole row's separators, as it does between two stray quotes."""
+    return len(row) > 1 and any(len(cell.splitlines()) > 1 and cell.count(separator) >= len(row) - 1 for cell in row)

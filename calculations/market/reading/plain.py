@@ -1,0 +1,79 @@
+"""The fast path: a series file with a bare header, ISO dates and plain numbers goes through pandas' C parser.
+
+It judges nothing. At the first irregularity it gives way to the general path, which reads the file or names the fault.
+"""
+
+import io
+import re
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from calculations.market.reading import headings
+from calculations.market.reading.grid import Cell, check_shape, tidy
+from calculations.market.reading.report import Report
+from calculations.market.reading.table import Table
+
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b',\n\r"'))
+_OUTLINE = bytes.maketrans(b"123456789.E", b"0000000000e")
+
+
+def plain_table(content: bytes, file: str, kind: str, report: Report) -> Table | None:
+    """The table, with its dates in the first column."""
+    if not content.startswith(b"date,"):
+        return None
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n")
+    if not content.endswith(b"\n"):
+        content += b"\n"
+    header = content[: content.index(b"\n")]
+    names = [tidy(name) for name in header.decode().split(",")]
+    structure = content.translate(None, _ALL_BUT_STRUCTURE)
+    rows = len(structure) // len(names) - 1
+    if rows < 1 or not all(names) or structure != (b"," * (len(names) - 1) + b"\n") * (rows + 1):
+        return None
+    check_shape(file, rows, len(names))
+
+    text_headings = {*headings.DATE, *headings.NAME[kind], "tenor"}
+    text_columns = [at for at, name in enumerate(names) if headings.key(name) in text_headings]
+    number_columns = sorted(set(range(len(names))) - set(text_columns))
+    frame = _parse(content, len(header), text_columns, number_columns)
+    if frame is None or len(frame) != rows or not all(map(_ISO_DATE.fullmatch, frame[0].cat.categories)):
+        return None
+    numbers = frame[number_columns].to_numpy(np.float64)
+    if np.isinf(numbers).any():
+        return None
+
+    cells: list[Cell] = [""]
+    codes = {}
+    for column in text_columns:
+        texts = [tidy(text) for text in frame[column].cat.categories]
+        positions = np.array([len(cells) + at if text else 0 for at, text in enumerate(texts)], np.int32)
+        codes[column] = positions[frame[column].cat.codes]
+        cells += texts
+    lines = np.broadcast_to(np.arange(2, rows + 2)[:, None], frame.shape)
+    return Table(file, ",", report, 1, names, lines, cells, codes, dict(zip(number_columns, numbers.T, strict=True)))
+
+
+def _parse(content: bytes, start: int, text_columns: list[int], number_columns: list[int]) -> pd.DataFrame | None:
+    outline = content.translate(_OUTLINE).lower()
+    # pandas would take true and false for 1 and 0.
+    if outline.find(b"true", start) >= 0 or outline.find(b"false", start) >= 0:
+        return None
+    # pandas' quick parser rounds correctly up to 15 digits with no exponent. Its exact one takes much longer.
+    is_short = outline.find(b"0" * 16, start) < 0 and outline.find(b"0e", start) < 0
+    del outline
+    try:
+        return pd.read_csv(
+            io.BytesIO(content),
+            header=None,
+            skiprows=1,
+            dtype=defaultdict(lambda: np.float64, dict.fromkeys(text_columns, "category")),
+            keep_default_na=False,
+            na_values={column: [""] for column in number_columns},
+            float_precision="high" if is_short else "round_trip",
+        )
+    except ValueError:
+        return None

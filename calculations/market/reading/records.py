@@ -1,0 +1,112 @@
+"""Reads a table of instruments, events or other records."""
+
+from collections.abc import Callable, Iterator
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from calculations.market.dataset import ORIGIN_COLUMNS, RECORD_COLUMNS
+from calculations.market.reading import codes, headings
+from calculations.market.reading.attributes import read_attributes
+from calculations.market.reading.dates import read_dates
+from calculations.market.reading.events import event_faults, event_type
+from calculations.market.reading.grid import Grid
+from calculations.market.reading.layout import record_table
+from calculations.market.reading.numbers import Unit, decimal_mark, read_numbers
+from calculations.market.reading.options import ReadOptions
+from calculations.market.reading.report import Report, quoted, refusal
+from calculations.market.reading.table import Table
+
+# The columns that a file must have, with a value in every row.
+_REQUIRED = {
+    "instruments": ("instrument", "currency"),
+    "withholding": ("country", "rate"),
+    "events": ("ex_date", "instrument", "type"),
+    "components": ("list", "date", "instrument"),
+    "universe": ("date", "instrument"),
+    "closures": ("exchange", "date"),
+}
+_SELDOM_GIVEN = ("isin", "from")
+_TEXTS: dict[str, Callable[[str], str]] = {
+    "instrument": codes.identifier,
+    "other": codes.identifier,
+    "list": codes.identifier,
+    "name": codes.prose,
+    "currency": codes.currency,
+    "exchange": codes.exchange,
+    "country": codes.country,
+    "isin": codes.isin,
+    "type": event_type,
+}
+_NUMBERS = {"amount": Unit.NONE, "ratio": Unit.NONE, "rate": Unit.PERCENT, "weight": Unit.PERCENT}
+_EMPTY = {"object": "", "float64": np.nan, "datetime64[s]": np.datetime64("NaT", "s")}
+
+
+def read_records(grid: Grid, kind: str, options: ReadOptions, report: Report) -> pd.DataFrame:
+    table = record_table(grid, _REQUIRED[kind], report)
+    dtypes = RECORD_COLUMNS[kind]
+    found = {name: column for name in dtypes if (column := table.find([name])) is not None}
+    others = [at for at, heading in enumerate(table.headings) if heading and at not in found.values()]
+    if kind != "universe":
+        _check_unknown_columns(table, others, [name for name in dtypes if name not in found])
+
+    faults_before = len(report.faults)
+    columns = {name: np.full(len(table), _EMPTY[dtype], dtype) for name, dtype in dtypes.items()}
+    columns |= _read_columns(table, found, _REQUIRED[kind], options)
+    if kind == "universe":
+        columns |= read_attributes(table, others, options.decimal)
+    columns |= {"_file": np.full(len(table), table.file, object), "_line": table.lines[:, 0]}
+    dtypes = dtypes | ORIGIN_COLUMNS
+    records = pd.DataFrame({name: pd.Series(cells, dtype=dtypes.get(name, object)) for name, cells in columns.items()})
+
+    # A cell that was refused is empty by now, and shouldn't be reported again as missing.
+    sound = ~records["_line"].isin([fault.line for fault in report.faults[faults_before:]])
+    for rows, cause in _faults(records, kind):
+        for record in records[rows & sound].to_dict("records"):
+            report.refuse(cause.format_map(record), table.file, record["_line"])  # type: ignore[arg-type]
+    return records
+
+
+def _check_unknown_columns(table: Table, unknown: list[int], absent: list[str]) -> None:
+    """An unknown column is harmless, unless it could be an absent one under another name."""
+    for column in unknown:
+        name, heading = table.keys[column], quoted(table.headings[column])
+        if name in headings.REMARKS:
+            continue
+        suspects = get_close_matches(name, absent, cutoff=0.7) or [
+            other for other in absent if other not in _SELDOM_GIVEN or other in name.split("_")
+        ]
+        if "from" in absent and (name.endswith("date") or name in ("since", "start", "effective")):
+            suspects = ["from"]
+        if suspects:
+            cause = f"the column {heading} is unknown, and there is none called {' or '.join(suspects)}"
+            raise refusal(f"{cause}: rename it, or take it out", table.file, table.header_line)
+        table.report.warn(f"the column {heading} is not read", table.file, table.header_line)
+
+
+def _read_columns(
+    table: Table, found: dict[str, int], required: tuple[str, ...], options: ReadOptions
+) -> Iterator[tuple[str, NDArray[Any]]]:
+    numbers = {column: _NUMBERS[name] for name, column in found.items() if name in _NUMBERS}
+    mark = options.decimal or decimal_mark(table, list(numbers), next(iter(numbers.values()), Unit.NONE))
+    for name, column in found.items():
+        if name in _TEXTS:
+            yield name, table.texts(column, _TEXTS[name] if name in required else codes.optional(_TEXTS[name]))
+        elif name in _NUMBERS:
+            yield name, read_numbers(table, [column], mark, _NUMBERS[name])[:, 0]
+        else:
+            yield name, read_dates(table, column, options.date_order, required=name in required)
+
+
+def _faults(records: pd.DataFrame, kind: str) -> Iterator[tuple["pd.Series[bool]", str]]:
+    if kind == "events":
+        yield from event_faults(records)
+    elif kind == "withholding":
+        rate = records["rate"]
+        yield rate.isna(), "the rate of {country} is missing"
+        yield (rate < 0) | (rate > 100), "the rate of {country} is {rate}, and must be from 0 to 100 percent"
+    elif kind == "components":
+        yield records["weight"] < 0, "the weight of {instrument} in {list} is negative, {weight}"

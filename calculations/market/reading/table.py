@@ -1,0 +1,87 @@
+"""A file's rows under their headings."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from calculations.arrays import Flags, Floats, Positions
+from calculations.market.reading.grid import Cell, Codes, Lines, as_text
+from calculations.market.reading.headings import key
+from calculations.market.reading.report import Report, refusal
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    file: str
+    separator: str
+    report: Report
+    header_line: int
+    headings: list[str]
+    lines: Lines  # by row and column, since a table that lies on its side has a line per column
+    cells: list[Cell]
+    codes: dict[int, Codes]  # for each column, its positions in `cells`
+    parsed: dict[int, Floats] = field(default_factory=dict)  # the columns that the fast path gave as numbers instead
+    tickers: list[str] = field(default_factory=list)  # from a second row of headings
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return [key(heading) for heading in self.headings]
+
+    def find(self, choices: Iterable[str]) -> int | None:
+        """The column under the first of these headings that the table has."""
+        for choice in choices:
+            if self.keys.count(choice) > 1:
+                raise refusal(f"more than one column is headed {choice!r}", self.file, self.header_line)
+            if choice in self.keys:
+                return self.keys.index(choice)
+        return None
+
+    def distinct(self, columns: Sequence[int]) -> list[Cell]:
+        """The different cells in these columns, other than the empty one."""
+        used = np.zeros(len(self.cells), bool)
+        for column in columns:
+            used[self.codes.get(column, 0)] = True
+        return [self.cells[code] for code in (np.flatnonzero(used[1:]) + 1).tolist()]
+
+    def convert(self, column: int, parse: Callable[[Cell], T], instead: T) -> tuple[list[T], Positions]:
+        """The column's distinct cells parsed, and each row's position among them.
+
+        `parse` refuses a cell with a ValueError, which is reported for every row that has that cell.
+        """
+        positions, codes = pd.factorize(self.codes[column])
+        values, causes = [], {}
+        for position, code in enumerate(codes.tolist()):
+            try:
+                values.append(parse(self.cells[code]))
+            except ValueError as error:
+                values.append(instead)
+                causes[position] = str(error)
+        if causes:
+            self.refuse(np.isin(positions, list(causes)), column, lambda row: causes[positions[row]])
+        return values, positions
+
+    def texts(self, column: int, parse: Callable[[str], str]) -> NDArray[Any]:
+        values, positions = self.convert(column, lambda cell: parse(as_text(cell)), "")
+        return np.array(values, object)[positions]
+
+    def refuse(self, rows: Flags, column: int, cause: Callable[[int], str]) -> None:
+        for row in np.flatnonzero(rows):
+            self.report.refuse(f"{self.label(column)}: {cause(int(row))}", self.file, int(self.lines[row, column]))
+
+    def label(self, column: int) -> str:
+        return f"column {self.headings[column] or column + 1}"
+
+    def line_of(self, cell: Cell, columns: Sequence[int]) -> int:
+        """The first line on which this cell stands in these columns."""
+        codes = [code for code, other in enumerate(self.cells) if other == cell]
+        return min(int(line) for at in columns for line in self.lines[np.isin(self.codes[at], codes), at][:1])
