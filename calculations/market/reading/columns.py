@@ -31,10 +31,18 @@ def choose_columns(table: Table, dates: int, kind: str, options: ReadOptions) ->
     else:
         picked = _picked(table, columns, options.column) if options.column else columns
         chosen = Columns({at: table.headings[at] for at in picked})
-    for at in chosen.values:
-        if kind == "prices" and headings.is_adjusted(table.headings[at]):
-            raise _refusal(table, f"{quoted(table.headings[at])} is adjusted, and only closes as traded can be used")
+    if kind == "prices":
+        _refuse_adjusted(table, chosen)
     return chosen
+
+
+def _refuse_adjusted(table: Table, chosen: Columns) -> None:
+    labels = [table.headings[at] for at in chosen.values]
+    # Where no column is marked as the adjusted one, a title that says so speaks of them all.
+    if not any(map(headings.is_adjusted, table.headings)):
+        labels += table.titles
+    if label := next(filter(headings.is_adjusted, labels), None):
+        raise _refusal(table, f"{quoted(label)} says that the closes are adjusted: only closes as traded can be used")
 
 
 def _refusal(table: Table, cause: str) -> InputError:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import partial
 
@@ -31,6 +32,7 @@ _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, start=1) for 
 _YEARS = range(1900, 2200)
 _SERIAL_EPOCH = date(1899, 12, 30)
 
+ISO_DATE = re.compile(r"(19|20|21)\d\d-\d\d-\d\d")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _TIME = re.compile(r"(t|,? +)\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$")
 _UTC_AFTERNOON = re.compile(r"[t ](1\d|2[0-3]):\d\d\S* ?(z|utc|gmt|\+00(:?00)?)$", re.IGNORECASE)
@@ -58,18 +60,18 @@ def looks_like_date(text: str) -> bool:
 
 
 def read_dates(table: Table, column: int, order: str | None, *, required: bool = True) -> Days:
-    cells = table.distinct([column])
+    cells = [cell for cell in table.distinct([column]) if not ISO_DATE.fullmatch(as_text(cell))]
     _warn_of_doubts(table, column, cells)
     order = order or _settle_order(table, column, cells)
 
-    def parse(cell: Cell) -> date | None:
+    def parse(cell: Cell) -> str:
         if cell != "":
-            return _parse(as_text(cell), order)
+            return _parse(as_text(cell), order).isoformat()
         if required:
             raise ValueError("the date is missing")
-        return None
+        return "NaT"
 
-    days, positions = table.convert(column, parse, None)
+    days, positions = table.convert(column, parse, "NaT")
     return np.array(days, DAY)[positions]
 
 
@@ -79,6 +81,9 @@ def _bare(text: str) -> str:
 
 
 def _parse(text: str, order: str) -> date:
+    if ISO_DATE.fullmatch(text):
+        with suppress(ValueError):
+            return date.fromisoformat(text)
     bare = _bare(text)
     if serial := _SERIAL.fullmatch(bare):
         return _SERIAL_EPOCH + timedelta(int(serial[1]))

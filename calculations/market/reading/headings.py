@@ -1,6 +1,7 @@
 """The words that head columns, in our format and in vendors'. Each list runs from the best match to the worst."""
 
 import re
+from itertools import pairwise
 
 
 def key(heading: str) -> str:
@@ -39,12 +40,15 @@ OTHER_FIELDS = _words(
 )
 REMARKS = _words("remark remarks note notes comment comments flag flags status source")
 
-_ADJUSTED = re.compile(r"(^|_)(adj|adjusted|adjclose|adjustedclose|closeadj|bereinigt\w*|ajust\w+|angepasst\w*)(_|$)")
+_ADJUSTED = re.compile(r"adj|adjusted|adjclose|adjustedclose|closeadj|bereinigt\w*|ajust\w+|angepasst\w*")
+_NEGATIONS = {"not", "non", "un", "never", "nicht"}
 
 
 def is_adjusted(heading: str) -> bool:
+    words = key(heading).split("_")
+    says_so = any(_ADJUSTED.fullmatch(word) and before not in _NEGATIONS for before, word in pairwise(["", *words]))
     # ADJ alone, with or without a market's suffix, is a ticker.
-    return bool(_ADJUSTED.search(key(heading))) and not re.fullmatch(r"ADJ([. ][A-Z]{1,2})?", heading)
+    return says_so and not re.fullmatch(r"ADJ([. ][A-Z]{1,2})?", heading)
 
 
 def is_price_field(heading: str) -> bool:

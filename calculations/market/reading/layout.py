@@ -40,20 +40,15 @@ def series_table(grid: Grid, report: Report) -> tuple[Table, int]:
     else:
         header, start = _unnamed_dates(grid, top)
         dates, names, tickers = 0, top[header], []
-    if title := next((cell for row in top[:header] for cell in row if _says_adjusted(cell, names)), None):
-        report.warn(f"the title {quoted(title)} speaks of adjusting, and closes must be as traded", grid.file)
-    rows = range(start, _end_of_data(grid, start, dates, report))
-    return replace(_table(grid, header, names, rows, report), tickers=tickers), dates
+    table = _table(grid, header, names, range(start, _end_of_data(grid, start, dates, report)), report)
+    titles = [cell for row in top[:header] for cell in row if cell and cell not in names]
+    return replace(table, tickers=tickers, titles=titles), dates
 
 
 def _top(grid: Grid) -> Rows:
     if not len(grid.lines):
         raise refusal("the file is empty", grid.file)
     return [grid.row(row) for row in range(min(len(grid.lines), limits.ROWS_ABOVE_HEADER + 2))]
-
-
-def _says_adjusted(title: str, names: list[str]) -> bool:
-    return headings.is_adjusted(title) and title not in names and "seasonal" not in title.lower()
 
 
 def _date_heading(top: Rows) -> tuple[int, int] | None:
@@ -124,7 +119,8 @@ def _unnamed_dates(grid: Grid, top: Rows) -> tuple[int, int]:
     start = next((at for at, row in enumerate(top) if looks_like_date(row[0]) and _leads_dates(top, at)), None)
     if start is None:
         raise refusal("no column of dates was found: the header needs one called date", grid.file, int(grid.lines[0]))
-    while start and top[start - 1][0][:1].isdigit():
+    # A first row whose date is mistyped must be refused with the data, not taken for a header.
+    while start > 1 and (top[start - 1][0][:1].isdigit() or any(map(looks_like_number, top[start - 1][1:]))):
         start -= 1
     # Statistical offices leave the corner empty, and describe the series in rows between the header and the data.
     header = next((at for at, row in enumerate(top[:start]) if not row[0]), start - 1)

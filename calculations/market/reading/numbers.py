@@ -3,8 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from enum import Enum
-from functools import cache
+from enum import StrEnum
 
 import numpy as np
 
@@ -23,7 +22,7 @@ _SWAP_MARKS = str.maketrans(".,", ",.")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
-class Unit(Enum):
+class Unit(StrEnum):
     """What a number measures, and so which signs may stand beside it."""
 
     NONE = " "
@@ -33,7 +32,7 @@ class Unit(Enum):
 
 def spell(text: str, mark: str, unit: Unit = Unit.NONE) -> str | None:
     """The number with a decimal point and no grouping, if the text is one under this decimal mark."""
-    text = text.strip(unit.value).replace("−", "-")
+    text = text.strip(unit).replace("−", "-")
     if mark == ",":
         text = text.translate(_SWAP_MARKS)
     if PLAIN.fullmatch(text):
@@ -49,26 +48,27 @@ def looks_like_number(cell: Cell) -> bool:
 def read_numbers(table: Table, columns: Sequence[int], mark: str | None, unit: Unit = Unit.NONE) -> Floats:
     """These columns side by side, with NaN for no value."""
     mark = mark or decimal_mark(table, columns, unit)
+    by_code, causes = np.full(len(table.cells), np.nan), {}
+    for code in table.used_codes(columns):
+        try:
+            by_code[code] = _parse(table.cells[code], mark, unit)
+        except ValueError as error:
+            causes[code] = str(error)
+    for column in columns:
+        if causes and column in table.codes:
+            table.refuse(column, causes)
+    return np.array([table.parsed[at] if at in table.parsed else by_code[table.codes[at]] for at in columns]).T
 
-    @cache
-    def parse(cell: Cell) -> float:
-        if isinstance(cell, str) and cell.lower() in NO_VALUE:
-            return math.nan
-        spelt = cell if isinstance(cell, float) else spell(cell, mark, unit)
-        if spelt is not None and math.isfinite(number := float(spelt)):
-            return number
-        if isinstance(cell, str) and not spelt and spell(cell, _OTHER_MARK[mark], unit):
-            raise ValueError(f"{quoted(cell)} is not a number in a file whose decimal mark is {mark!r}")
-        raise ValueError(f"{quoted(cell)} is not a number")
 
-    numbers = np.empty((len(columns), len(table)))
-    for at, column in enumerate(columns):
-        if column in table.parsed:
-            numbers[at] = table.parsed[column]
-        else:
-            values, positions = table.convert(column, parse, math.nan)
-            numbers[at] = np.array(values)[positions]
-    return numbers.T
+def _parse(cell: Cell, mark: str, unit: Unit) -> float:
+    if isinstance(cell, str) and cell.lower() in NO_VALUE:
+        return math.nan
+    spelt = cell if isinstance(cell, float) else spell(cell, mark, unit)
+    if spelt is not None and math.isfinite(number := float(spelt)):
+        return number
+    if isinstance(cell, str) and not spelt and spell(cell, _OTHER_MARK[mark], unit):
+        raise ValueError(f"{quoted(cell)} is not a number in a file whose decimal mark is {mark!r}")
+    raise ValueError(f"{quoted(cell)} is not a number")
 
 
 def decimal_mark(table: Table, columns: Sequence[int], unit: Unit = Unit.NONE) -> str:

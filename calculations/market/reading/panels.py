@@ -24,7 +24,7 @@ def join_series(parts: Sequence[Observations], report: Report) -> Panel:
     for part in parts:
         known = ~np.isnan(part.values)
         panel.values.ravel()[_cells(part, panel)[known]] = part.values[known]
-        given += np.count_nonzero(known)
+        given += int(known.sum())
     known = ~np.isnan(panel.values)
     if np.count_nonzero(known) < given:
         _check_repeats(parts, panel, report)
@@ -32,7 +32,7 @@ def join_series(parts: Sequence[Observations], report: Report) -> Panel:
     rows, columns = known.any(axis=1), known.any(axis=0)
     if rows.all() and columns.all():
         return panel
-    kept = tuple(name for name, is_kept in zip(names, columns, strict=True) if is_kept)
+    kept = tuple(names[column] for column in np.flatnonzero(columns))
     return Panel(dates[rows], kept, np.ascontiguousarray(panel.values[np.ix_(rows, columns)]))
 
 

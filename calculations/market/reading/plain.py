@@ -4,18 +4,16 @@ It judges nothing. At the first irregularity it gives way to the general path, w
 """
 
 import io
-import re
-from collections import defaultdict
 
 import numpy as np
 import pandas as pd
 
 from calculations.market.reading import headings
+from calculations.market.reading.dates import ISO_DATE
 from calculations.market.reading.grid import Cell, check_shape, tidy
 from calculations.market.reading.report import Report
 from calculations.market.reading.table import Table
 
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b',\n\r"'))
 _OUTLINE = bytes.maketrans(b"123456789.E", b"0000000000e")
 
@@ -40,7 +38,7 @@ def plain_table(content: bytes, file: str, kind: str, report: Report) -> Table |
     text_columns = [at for at, name in enumerate(names) if headings.key(name) in text_headings]
     number_columns = sorted(set(range(len(names))) - set(text_columns))
     frame = _parse(content, len(header), text_columns, number_columns)
-    if frame is None or len(frame) != rows or not all(map(_ISO_DATE.fullmatch, frame[0].cat.categories)):
+    if frame is None or frame[0].hasnans or not all(map(ISO_DATE.fullmatch, frame[0].cat.categories)):
         return None
     numbers = frame[number_columns].to_numpy(np.float64)
     if np.isinf(numbers).any():
@@ -49,7 +47,8 @@ def plain_table(content: bytes, file: str, kind: str, report: Report) -> Table |
     cells: list[Cell] = [""]
     codes = {}
     for column in text_columns:
-        texts = [tidy(text) for text in frame[column].cat.categories]
+        # pandas codes an empty cell as -1, which picks the last text.
+        texts = [*map(tidy, frame[column].cat.categories), ""]
         positions = np.array([len(cells) + at if text else 0 for at, text in enumerate(texts)], np.int32)
         codes[column] = positions[frame[column].cat.codes]
         cells += texts
@@ -65,15 +64,17 @@ def _parse(content: bytes, start: int, text_columns: list[int], number_columns: 
     # pandas' quick parser rounds correctly up to 15 digits with no exponent. Its exact one takes much longer.
     is_short = outline.find(b"0" * 16, start) < 0 and outline.find(b"0e", start) < 0
     del outline
+    dtypes = dict.fromkeys(text_columns, "category") | dict.fromkeys(number_columns, np.dtype(float))
     try:
         return pd.read_csv(
             io.BytesIO(content),
             header=None,
             skiprows=1,
-            dtype=defaultdict(lambda: np.float64, dict.fromkeys(text_columns, "category")),
+            dtype=dtypes,
             keep_default_na=False,
-            na_values={column: [""] for column in number_columns},
+            na_values=[""],
             float_precision="high" if is_short else "round_trip",
+            low_memory=False,
         )
     except ValueError:
         return None

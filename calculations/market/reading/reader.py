@@ -81,7 +81,8 @@ class _Reader:
         if not source.kind:
             raise refusal(unknown_kind(Path(source.file).name), source.file)
         content = as_utf8(source.content, source.file, self.options.encoding, self.report)
-        if source.kind in SERIES_KINDS and (table := plain_table(content, source.file, source.kind, self.report)):
+        may_be_plain = source.kind in SERIES_KINDS and self.options.decimal != ","
+        if may_be_plain and (table := plain_table(content, source.file, source.kind, self.report)):
             self._take_series(table, 0, source.kind)
         else:
             self._take_grid(delimited_grid(content, source.file), source.kind)

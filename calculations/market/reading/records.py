@@ -66,7 +66,7 @@ def read_records(grid: Grid, kind: str, options: ReadOptions, report: Report) ->
     sound = ~records["_line"].isin([fault.line for fault in report.faults[faults_before:]])
     for rows, cause in _faults(records, kind):
         for record in records[rows & sound].to_dict("records"):
-            report.refuse(cause.format_map(record), table.file, record["_line"])  # type: ignore[arg-type]
+            report.refuse(cause.format_map(record), table.file, record["_line"])
     return records
 
 

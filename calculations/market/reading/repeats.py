@@ -6,8 +6,10 @@ from typing import Any
 import pandas as pd
 
 from calculations.market.dataset import ORIGIN_COLUMNS
+from calculations.market.reading import limits
 from calculations.market.reading.grid import as_text
 from calculations.market.reading.report import Report, quoted
+from calculations.problems import Problem
 
 Record = Mapping[Hashable, Any]
 
@@ -27,18 +29,22 @@ def join_records(parts: Sequence[pd.DataFrame], kind: str, report: Report) -> pd
     if kind == "components":
         _check_whole_lists(records, report)
     key = _KEYS[kind]
-    firsts: dict[str, Record] = {}
+    firsts: dict[tuple[str, ...], Record] = {}
+    repeats = []
     for record in records[records.duplicated(key, keep=False)].to_dict("records"):
-        what = " ".join(filter(None, (_shown(record[name]) for name in key)))
-        first = firsts.setdefault(what, record)
+        identity = tuple(_shown(record[name]) for name in key)
+        first, what = firsts.setdefault(identity, record), " ".join(filter(None, identity))
         if first is record:
             continue
         there = f"{first['_file']}, line {first['_line']}"
         if name := next((name for name in columns if _shown(record[name]) != _shown(first[name])), None):
             cause = f"{what} has the {name} {quoted(_shown(record[name]))} here, but {quoted(_shown(first[name]))}"
             report.refuse(f"{cause} in {there}", record["_file"], record["_line"])
-        elif kind == "events":
-            report.warn(f"{what} is also in {there}, and counts once", record["_file"], record["_line"])
+        else:
+            repeats.append(Problem(f"{what} is also in {there}, and counts once", record["_file"], record["_line"]))
+    report.warnings += repeats[: limits.PROBLEMS]
+    if len(repeats) > limits.PROBLEMS:
+        report.warn(f"{len(repeats) - limits.PROBLEMS:,} more rows of {kind} are repeats, and count once")
     return records.drop_duplicates(key, ignore_index=True)
 
 

@@ -49,8 +49,8 @@ def read_series(table: Table, dates: int, kind: str, options: ReadOptions) -> Ob
     lines = table.lines[:, :1] if table.lines.strides[1] == 0 else table.lines[:1, list(columns.values)]
     name_lines = [table.header_line] * len(names)
     if columns.names is not None:
-        for row, name in pd.Series(series[:, 0]).drop_duplicates().items():
-            name_lines[name] = int(table.lines[row, columns.names])  # type: ignore[call-overload]
+        for row in np.flatnonzero(~pd.Series(series[:, 0]).duplicated()):
+            name_lines[series[row, 0]] = int(table.lines[row, columns.names])
     observations = Observations(table.file, names, name_lines, days[:, None], series, values, lines)
     if kind != "rates":
         _refuse_non_positive(table, observations, "close" if kind == "prices" else "rate")

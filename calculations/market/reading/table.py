@@ -1,6 +1,6 @@
 """A file's rows under their headings."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from calculations.arrays import Flags, Floats, Positions
+from calculations.arrays import Floats, Positions
 from calculations.market.reading.grid import Cell, Codes, Lines, as_text
 from calculations.market.reading.headings import key
 from calculations.market.reading.report import Report, refusal
@@ -29,6 +29,7 @@ class Table:
     codes: dict[int, Codes]  # for each column, its positions in `cells`
     parsed: dict[int, Floats] = field(default_factory=dict)  # the columns that the fast path gave as numbers instead
     tickers: list[str] = field(default_factory=list)  # from a second row of headings
+    titles: list[str] = field(default_factory=list)  # whatever stands above the headings
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -46,12 +47,15 @@ class Table:
                 return self.keys.index(choice)
         return None
 
-    def distinct(self, columns: Sequence[int]) -> list[Cell]:
-        """The different cells in these columns, other than the empty one."""
+    def used_codes(self, columns: Sequence[int]) -> list[int]:
         used = np.zeros(len(self.cells), bool)
         for column in columns:
             used[self.codes.get(column, 0)] = True
-        return [self.cells[code] for code in (np.flatnonzero(used[1:]) + 1).tolist()]
+        return (np.flatnonzero(used[1:]) + 1).tolist()
+
+    def distinct(self, columns: Sequence[int]) -> list[Cell]:
+        """The different cells in these columns, other than the empty one."""
+        return [self.cells[code] for code in self.used_codes(columns)]
 
     def convert(self, column: int, parse: Callable[[Cell], T], instead: T) -> tuple[list[T], Positions]:
         """The column's distinct cells parsed, and each row's position among them.
@@ -60,23 +64,25 @@ class Table:
         """
         positions, codes = pd.factorize(self.codes[column])
         values, causes = [], {}
-        for position, code in enumerate(codes.tolist()):
+        for code in codes.tolist():
             try:
                 values.append(parse(self.cells[code]))
             except ValueError as error:
                 values.append(instead)
-                causes[position] = str(error)
+                causes[code] = str(error)
         if causes:
-            self.refuse(np.isin(positions, list(causes)), column, lambda row: causes[positions[row]])
+            self.refuse(column, causes)
         return values, positions
 
     def texts(self, column: int, parse: Callable[[str], str]) -> NDArray[Any]:
         values, positions = self.convert(column, lambda cell: parse(as_text(cell)), "")
         return np.array(values, object)[positions]
 
-    def refuse(self, rows: Flags, column: int, cause: Callable[[int], str]) -> None:
-        for row in np.flatnonzero(rows):
-            self.report.refuse(f"{self.label(column)}: {cause(int(row))}", self.file, int(self.lines[row, column]))
+    def refuse(self, column: int, causes: Mapping[int, str]) -> None:
+        """Report each row of the column whose code has a cause."""
+        codes = self.codes[column]
+        for row in np.flatnonzero(np.isin(codes, list(causes))):
+            self.report.refuse(f"{self.label(column)}: {causes[codes[row]]}", self.file, int(self.lines[row, column]))
 
     def label(self, column: int) -> str:
         return f"column {self.headings[column] or column + 1}"

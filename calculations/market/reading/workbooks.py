@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from calculations.market.reading.grid import Cell, Grid, make_grid
+from calculations.market.reading.grid import Cell, Grid, as_text, make_grid
 from calculations.market.reading.report import Report, refusal
 from calculations.market.reading.sources import Source, is_prose, kind_of, unknown_kind
 from calculations.market.reading.xlsx import SheetMarks, sheet_marks
@@ -64,10 +64,13 @@ def _cell(value: object) -> Cell:
 
 
 def _restore(rows: list[list[Cell]], marks: SheetMarks) -> None:
-    """Put back what the user sees and calamine drops: 30% is stored as 0.3, and an error comes as an empty cell."""
-    for row, column in marks.percentages:
+    """Put back what the user sees and calamine drops: 30% is stored as 0.3, 0700 as 700, and an error comes empty."""
+    for (row, column), shown_as in marks.formats.items():
         if row < len(rows) and column < len(rows[row]) and isinstance(value := rows[row][column], float):
-            rows[row][column] = f"{Decimal(repr(value)).scaleb(2):f}%"
+            if shown_as == "%":
+                rows[row][column] = f"{Decimal(repr(value)).scaleb(2):f}%"
+            elif value.is_integer():
+                rows[row][column] = as_text(value).zfill(len(shown_as))
     for (row, column), error in marks.errors.items():
         rows.extend([] for _ in range(row + 1 - len(rows)))
         rows[row].extend([""] * (column + 1 - len(rows[row])))

@@ -1,4 +1,4 @@
-"""Looks into an .xlsx file for what calamine doesn't tell: cells shown as percentages, errors, and the size."""
+"""Looks into an .xlsx file for what calamine doesn't tell: percentages, leading zeros, errors and the size."""
 
 import io
 import re
@@ -21,7 +21,7 @@ _UNCALCULATED = re.compile(_CELL + _ADDRESS + rb'(?![^>]*\bt="str")[^>]*><f[^>]*
 
 @dataclass(frozen=True)
 class SheetMarks:
-    percentages: list[Position] = field(default_factory=list)
+    formats: dict[Position, str] = field(default_factory=dict)
     errors: dict[Position, str] = field(default_factory=dict)
 
 
@@ -32,7 +32,7 @@ def sheet_marks(content: bytes, file: str) -> dict[str, SheetMarks]:
     archive = zipfile.ZipFile(io.BytesIO(content))
     if "xl/workbook.xml" not in archive.namelist():
         return {}
-    styles = _percent_styles(archive)
+    styles = _telling_styles(archive)
     return {name: _marks(archive.read(part), styles, file) for name, part in _sheet_parts(archive).items()}
 
 
@@ -47,28 +47,29 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
     }
 
 
-def _percent_styles(archive: zipfile.ZipFile) -> list[int]:
+def _telling_styles(archive: zipfile.ZipFile) -> dict[int, str]:
+    """The styles that change what a number means, each as "%" or as the zeros to which it pads."""
     if "xl/styles.xml" not in archive.namelist():
-        return []
+        return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    formats = _BUILT_IN_PERCENT_FORMATS | {
-        custom.attrib["numFmtId"]
-        for custom in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in _LITERAL_TEXT.sub("", custom.attrib["formatCode"])
-    }
-    return [at for at, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if style.get("numFmtId") in formats]
+    formats = dict.fromkeys(_BUILT_IN_PERCENT_FORMATS, "%")
+    for custom in styles.iterfind("{*}numFmts/{*}numFmt"):
+        if telling := re.search("%|^00+$", _LITERAL_TEXT.sub("", custom.attrib["formatCode"])):
+            formats[custom.attrib["numFmtId"]] = telling[0]
+    used = (style.get("numFmtId", "") for style in styles.iterfind("{*}cellXfs/{*}xf"))
+    return {at: formats[number] for at, number in enumerate(used) if number in formats}
 
 
-def _marks(sheet: bytes, percent_styles: list[int], file: str) -> SheetMarks:
+def _marks(sheet: bytes, styles: dict[int, str], file: str) -> SheetMarks:
     # Calamine fills the whole rectangle, so one stray cell far away would take all the memory.
     columns = set(re.findall(rb' r="([A-Z]+)\d+"[^>/]*>', sheet))
     rows = set(re.findall(rb' r="[A-Z]+(\d+)"[^>/]*>', sheet))
     check_shape(file, max(map(int, rows), default=0), max(map(_column_number, columns), default=0))
 
     marks = SheetMarks()
-    if percent_styles:
-        styled = _CELL + _ADDRESS + rb'[^>]*\bs="(?:%b)"' % "|".join(map(str, percent_styles)).encode()
-        marks.percentages.extend(map(_position, re.finditer(styled, sheet)))
+    if styles:
+        styled = _CELL + _ADDRESS + rb'[^>]*\bs="(%b)"' % "|".join(map(str, styles)).encode()
+        marks.formats.update({_position(cell): styles[int(cell[3])] for cell in re.finditer(styled, sheet)})
     if b't="e"' in sheet:
         marks.errors.update({_position(cell): (cell[3] or b"#ERROR").decode() for cell in _ERROR.finditer(sheet)})
     if b"</f>" in sheet:
