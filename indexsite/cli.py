@@ -8,12 +8,19 @@ from calculations.problems import InputError
 COMMANDS = {
     "calculate": "calculate indices from a data folder, with no database",
     "read": "print how a data file is understood",
+    "demo": "run a demo site, on simulated data or your own",
+    "serve": "run a real site: web server, workers and scheduler",
+    "create-admin": "make a real site's first admin",
+    "verify": "check that the site's records are what was written",
+    "clock": "show or move a demo's clock",
 }
+# Not `flush`, `loaddata` or `createsuperuser`, which would go round the site's rules.
+DJANGO_COMMANDS = ("changepassword", "check", "makemigrations", "migrate", "shell", "showmigrations", "sqlmigrate")
 
 
 def usage() -> str:
-    lines = [f"  {name:<12} {summary}" for name, summary in COMMANDS.items()]
-    return "\n".join(["usage: indexsite COMMAND [--help]", "", *lines])
+    lines = [f"  {name:<13} {summary}" for name, summary in COMMANDS.items()]
+    return "\n".join(["usage: indexsite COMMAND [--help]", "", *lines, "", f"Django's: {', '.join(DJANGO_COMMANDS)}"])
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -21,13 +28,19 @@ def main(argv: list[str] | None = None) -> int:
     if name in ("-h", "--help"):
         print(usage())
         return 0
-    if name not in COMMANDS:
+    if name in DJANGO_COMMANDS:
+        module, arguments = "django_commands", [name, *arguments]
+    elif name in COMMANDS:
+        module = name.replace("-", "_")
+    else:
         print(f"indexsite: there is no command {name!r}\n\n{usage()}", file=sys.stderr)
         return 2
     try:
-        status: int = import_module(f"indexsite.commands.{name}").main(arguments)
+        status: int = import_module(f"indexsite.commands.{module}").main(arguments)
     except InputError as refusal:
         for problem in refusal.problems:
             print(f"error: {problem}", file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        return 130
     return status

@@ -1,0 +1,1 @@
+"""The clock, the hash-chained log, append-only tables and background jobs."""

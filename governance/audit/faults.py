@@ -1,0 +1,2 @@
+class Fault(Exception):
+    """A stored record is not what was written. The message names the record."""

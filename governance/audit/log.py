@@ -1,0 +1,75 @@
+"""The audit log: each entry's hash covers the one before, so no entry can change unnoticed."""
+
+import re
+from collections.abc import Mapping
+
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.db import connection, models
+from django.db.transaction import TransactionManagementError
+
+from governance.audit import canonical, clock
+from governance.audit.faults import Fault
+from governance.audit.models import ChainHead, Entry
+
+
+def record(
+    action: str,
+    *,
+    actor: AbstractBaseUser | None,
+    subject: models.Model,
+    before: Mapping[str, object] | None = None,
+    after: Mapping[str, object] | None = None,
+    reason: str = "",
+) -> Entry:
+    """Add an entry, in the transaction that makes the change. `actor=None` is the system.
+
+    Other writers wait from here until the commit, so call it at the end of an action.
+    """
+    if not connection.in_atomic_block:
+        raise TransactionManagementError("An audit entry belongs in the transaction of the change that it records.")
+    if not re.fullmatch(r"[a-z_]+(\.[a-z_]+)+", action):
+        raise ValueError(f"An action has a dotted name, such as 'person.added', not {action!r}.")
+    head, _ = ChainHead.objects.select_for_update().get_or_create(pk=1)
+    entry = Entry(
+        number=head.number + 1,
+        at=clock.now(),
+        action=action,
+        actor_id=actor.pk if actor else None,
+        actor_name=str(actor) if actor else "System",
+        subject_type=subject._meta.label_lower,
+        subject_id=str(subject.pk),
+        subject_name=str(subject),
+        before=canonical.plain(dict(before or {})),
+        after=canonical.plain(dict(after or {})),
+        reason=reason,
+        previous_hash=head.hash,
+    )
+    entry.hash = entry.content_hash()
+    entry.save(force_insert=True)
+    head.number, head.hash = entry.number, entry.hash
+    head.save()
+    return entry
+
+
+def verify_chain() -> str:
+    """Check every entry and return a line with the chain's head, or raise the first Fault."""
+    # Read first, since a running site may add entries meanwhile.
+    head = _head()
+    last = ChainHead()
+    for entry in Entry.objects.iterator():
+        if entry.number != last.number + 1:
+            raise Fault(f"audit entry {last.number + 1} is missing")
+        if entry.hash != entry.content_hash() or (entry.number == head.number and entry.hash != head.hash):
+            raise Fault(f"{entry} has been changed")
+        if entry.previous_hash != last.hash:
+            raise Fault(f"{entry} doesn't follow from entry {last.number}: one of the two has been replaced")
+        last.number, last.hash = entry.number, entry.hash
+    if last.number < head.number:
+        raise Fault(f"audit entry {last.number + 1} is missing")
+    if last.number > (end := _head().number):
+        raise Fault(f"audit entry {end + 1} stands after the recorded end of the log")
+    return f"Audit log: {last.number:,} {'entry' if last.number == 1 else 'entries'}, head {last.hash}"
+
+
+def _head() -> ChainHead:
+    return ChainHead.objects.first() or ChainHead()

@@ -1,0 +1,1 @@
+"""What `indexsite demo` adds to an empty site."""

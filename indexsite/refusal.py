@@ -1,0 +1,8 @@
+from calculations.problems import InputError, Problem
+
+
+class Refusal(InputError):
+    """A command won't do what was asked. Like bad input, it gets a message and exit status 2, and no traceback."""
+
+    def __init__(self, *causes: str) -> None:
+        super().__init__(Problem(cause) for cause in causes)
