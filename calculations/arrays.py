@@ -1,4 +1,6 @@
-"""Names for the kinds of array that the engine passes around."""
+"""The kinds of array that the engine passes around, and look-ups in arrays of days."""
+
+from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,3 +11,28 @@ Flags = NDArray[np.bool_]
 Positions = NDArray[np.intp]
 
 DAY = np.dtype("datetime64[D]")
+NO_DAY = np.datetime64("NaT", "D")
+
+
+def as_days(*days: date) -> Days:
+    return np.array(days, dtype=DAY)
+
+
+def day_at(days: Days, row: int | np.intp) -> date:
+    day: date = days[row].item()
+    return day
+
+
+def row_from(days: Days, day: date) -> int:
+    """The first row on or after `day`, which is `len(days)` if there is none."""
+    return int(days.searchsorted(np.datetime64(day)))
+
+
+def row_until(days: Days, day: date) -> int:
+    """The last row on or before `day`, which is -1 if there is none."""
+    return int(days.searchsorted(np.datetime64(day), side="right")) - 1
+
+
+def row_of(days: Days, day: date) -> int | None:
+    row = row_until(days, day)
+    return row if row >= 0 and day_at(days, row) == day else None

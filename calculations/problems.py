@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date
+from difflib import get_close_matches
 
 
 @dataclass(frozen=True)
@@ -23,3 +25,19 @@ class InputError(Exception):
     def __init__(self, problems: Problem | Iterable[Problem]) -> None:
         self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
         super().__init__("\n".join(map(str, self.problems)))
+
+
+class Stop(Exception):
+    """An index has no level from `day` on, until its data or its rules change. Earlier levels stand."""
+
+    def __init__(self, day: date, cause: str, file: str = "", line: int | None = None) -> None:
+        self.day = day
+        self.problem = Problem(cause, file, line)
+        super().__init__(str(self.problem))
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence to append to a message, if `word` looks like a slip for a known one."""
+    by_folded = {name.casefold(): name for name in known}
+    closest = get_close_matches(word.casefold(), by_folded, n=1)
+    return f" Did you mean {by_folded[closest[0]]}?" if closest else ""

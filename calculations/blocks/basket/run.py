@@ -1,0 +1,263 @@
+"""Takes a basket through its days. Shares change at events and adoptions, and between those a level is one product."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from calculations.arrays import Days, as_days, day_at
+from calculations.blocks.basket.book import Book, BookState
+from calculations.blocks.block import BlockState, Context, Saved, Track
+from calculations.blocks.schedule import Schedule, Timetable
+from calculations.blocks.selection.ranked import RankedSelection
+from calculations.blocks.selection.review import Reviewing
+from calculations.blocks.suspects import note_suspect_moves
+from calculations.market.pricing import Pricing
+from calculations.problems import Stop
+from calculations.working import Adoption, Finding, Review
+
+if TYPE_CHECKING:
+    from calculations.blocks.basket.rules import Basket
+
+
+class _Pending(BlockState):
+    """A review's result on its way to adoption: new weights, or each leaver's successor."""
+
+    review_day: date
+    timetable: Timetable
+    weights: dict[str, float] = {}
+    successors: dict[str, str | None] | None = None
+    fixed: BookState | None = None
+
+    @property
+    def names(self) -> set[str]:
+        return {
+            *self.weights,
+            *filter(None, (self.successors or {}).values()),
+            *(self.fixed.shares if self.fixed else ()),
+        }
+
+
+class _State(BlockState):
+    level: float
+    currency: str
+    book: BookState
+    members: list[str]
+    pending: list[_Pending] = []
+
+
+class BasketRun:
+    def __init__(self, rules: "Basket", context: Context, days: Days, saved: Saved | None, level: float) -> None:
+        self.rules, self.context, self.journal, self.days = rules, context, context.journal, days
+        self.starting = saved is None
+        currency = rules.currency or context.currency
+        state = _State.restore(saved) or _State(level=level, currency=currency, book=BookState(shares={}), members=[])
+        first, last = day_at(days, 0), day_at(days, -1)
+        if state.currency != currency:
+            raise Stop(day_at(days, min(1, len(days) - 1)), "An amendment can't change a basket's currency.")
+        self.first_review = min(rules.first_review or first, first) if self.starting else first
+        names = {*rules.instruments(context.market, self.first_review, last), *state.book.shares}
+        names = names.union(*(pending.names for pending in state.pending))
+        self.pricing = Pricing(
+            context.quotes, days, context.market.records.with_spin_offs(names, first, last), currency
+        )
+        self.book = Book(self.pricing, rules.treatment, state.book)
+        self.members = set(state.members)
+        # Each with its shares once they are fixed, which are then a second basket.
+        self.pending = [(pending, pending.fixed and self._new_book(pending.fixed)) for pending in state.pending]
+        self.levels, self.divisors = np.full(len(days), state.level), np.full(len(days), self.book.divisor)
+        self.valued_rows = 1
+
+    def advance(self) -> tuple[Track, Saved]:
+        rules = self.rules
+        if self.starting:
+            self._start()
+        changes = self._rows(as_days(*rules.selection.change_days(self.context.market)))
+        reviews = self._review_rows(rules.rebalance)
+        replacements = self._review_rows(rules.replacements.schedule if rules.replacements else None)
+        for row in range(1, len(self.days)):
+            if row in self.pricing.events:
+                self._apply_events(row)
+            if row in changes:
+                self.pending.clear()  # a list's own date overrides what an earlier list had under way
+                self._review(row, None)
+            elif row in reviews:
+                self._review(row, rules.rebalance)
+            elif row in replacements:
+                self._review_members(row)
+            if self.pending:
+                self._move_pending_on(row)
+        self._value_until(len(self.days))
+        note_suspect_moves(self.context, self.pricing)
+        if rules.formula == "divisor":
+            self.journal.note_figures(self.days, divisor=self.divisors)
+        state = _State(
+            level=self.levels[-1],
+            currency=self.pricing.currency,
+            book=self.book.state(),
+            members=sorted(self.members),
+            pending=[pending.model_copy(update={"fixed": book and book.state()}) for pending, book in self.pending],
+        )
+        return Track(self.days, self.levels, self.pricing.currency, np.ones(len(self.days), bool)), state.save()
+
+    def _rows(self, days: Days) -> set[int]:
+        """What is due on a day that is no calculation day happens on the next one."""
+        return set(self.days.searchsorted(days).tolist())
+
+    def _review_rows(self, schedule: Schedule | None) -> set[int]:
+        if schedule is None:
+            return set()
+        return self._rows(schedule.review.days(self.context, self.pricing.day(0), self.pricing.day(-1)))
+
+    def _new_book(self, state: BookState | None = None) -> Book:
+        treatment = replace(self.rules.treatment, exits="redistribute")
+        return Book(self.pricing, treatment, state or BookState(shares={}))
+
+    def _value_until(self, end_row: int) -> None:
+        if end_row > self.valued_rows:
+            holding = self.book.holding(self.valued_rows, end_row)
+            self.levels[self.valued_rows : end_row] = holding.market_values() / holding.divisor
+            self.divisors[self.valued_rows : end_row] = holding.divisor
+            self.journal.holdings.append(holding)
+            self.valued_rows = end_row
+
+    def _apply_events(self, row: int) -> None:
+        events = self.pricing.events[row]
+        if self.book.is_touched_by(events):
+            self._value_until(row)
+            self.journal.events[self.pricing.day(row)] = self.book.apply(events, row)
+        for _, book in self.pending:
+            if book and book.is_touched_by(events):
+                book.apply(events, row)
+
+    def _reviewing(self, day: date) -> Reviewing:
+        members = frozenset(self._not_exited(self.members, day))
+        return Reviewing(self.context, day, members, self.rules.snapshot_max_age_days)
+
+    def _not_exited(self, names: Iterable[str], day: date) -> list[str]:
+        has_exited = self.context.market.records.has_exited
+        return [name for name in names if not has_exited(name, day)]
+
+    def _select(self, day: date, schedule: Schedule | None, at_once: date) -> _Pending | None:
+        reviewing = self._reviewing(day)
+        picked = self.rules.selection.pick(reviewing)
+        if picked.failure and not self.book.shares.any():
+            raise Stop(at_once, f"The first review, of {day}, failed. {picked.failure}.")
+        if picked.failure:
+            self.journal.reviews.append(Review(day, None, "selection", picked.decisions, picked.figures))
+            message = f"The review of {day} failed, so the basket keeps its shares. {picked.failure}."
+            self.journal.findings.append(Finding(day, "review_failed", "", message))
+            return None
+        if not picked.names:
+            raise Stop(at_once, f"The review of {day} selects no name at all.")
+        timetable = Timetable(at_once, at_once)
+        if schedule:
+            timetable = schedule.timetable(self.context, day, {*reviewing.members, *picked.names})
+        if picked.decisions:
+            self.journal.reviews.append(
+                Review(day, timetable.adoption_day, "selection", picked.decisions, picked.figures)
+            )
+        return _Pending(review_day=day, timetable=timetable, weights=self.rules.weighting.weights(reviewing, picked))
+
+    def _start(self) -> None:
+        pending = self._select(self.first_review, None, self.pricing.day(0))
+        assert pending is not None
+        book = self._fix(pending, 0, self.levels[0])
+        book.divisor = book.market_value(0) / self.levels[0] if book.treatment.one_share_each else 1.0
+        self._take_on(book, set(pending.weights), pending, 0, {})
+        self.divisors[0] = book.divisor
+        self.journal.holdings.append(book.holding(0, 1))
+
+    def _review(self, row: int, schedule: Schedule | None) -> None:
+        day = self.pricing.day(row)
+        if pending := self._select(day, schedule, day):
+            self.pending.append((pending, None))
+
+    def _review_members(self, row: int) -> None:
+        rules, day = self.rules, self.pricing.day(row)
+        assert rules.replacements
+        assert isinstance(rules.selection, RankedSelection)
+        reviewing = self._reviewing(day)
+        successors, decisions = rules.replacements.pair(rules.selection, reviewing)
+        names = {*reviewing.members, *filter(None, successors.values())}
+        timetable = rules.replacements.schedule.timetable(self.context, day, names)
+        self.journal.reviews.append(Review(day, timetable.adoption_day, "replacement", decisions))
+        self.pending.append((_Pending(review_day=day, timetable=timetable, successors=successors), None))
+
+    def _move_pending_on(self, row: int) -> None:
+        day, waiting = self.pricing.day(row), []
+        for pending, book in self.pending:
+            if pending.successors is None and book is None and pending.timetable.fixing_day <= day:
+                book = self._fix(pending, row, self.book.market_value(row))
+            if pending.timetable.adoption_day <= day:
+                self._adopt(pending, book, row)
+            else:
+                waiting.append((pending, book))
+        self.pending = waiting
+
+    def _fix(self, pending: _Pending, row: int, market_value: float) -> Book:
+        day = self.pricing.day(row)
+        if not (names := self._not_exited(pending.weights, day)):
+            raise Stop(day, f"Every name of the review of {pending.review_day} has exited by {day}.")
+        per_weight = market_value / math.fsum(pending.weights[name] for name in names)
+        book = self._new_book()
+        book.buy({name: pending.weights[name] * per_weight for name in names}, row)
+        return book
+
+    def _adopt(self, pending: _Pending, fixed: Book | None, row: int) -> None:
+        self._value_until(row + 1)
+        old_values, old_value = self.book.line_values(row), self.book.market_value(row)
+        book, members = (fixed, set(pending.weights)) if fixed else self._replace_members(pending, old_values, row)
+        book.divisor = self.book.divisor
+        if not (value := book.market_value(row)) > 0:
+            raise Stop(
+                self.pricing.day(row), f"The review of {pending.review_day} leaves the basket with nothing to hold."
+            )
+        step = 0.0
+        if fixed and self.rules.adoption == "unscaled":
+            step, day = value / old_value - 1, self.pricing.day(row)
+            message = f"The shares of the review of {pending.review_day} are adopted unscaled on {day}: the level steps by {step:+.3%}."
+            self.journal.findings.append(Finding(day, "level_step", "", message))
+        else:
+            book.keep_level(old_value, value)
+        self._take_on(book, members, pending, row, old_values, step)
+
+    def _replace_members(self, pending: _Pending, values: dict[str, float], row: int) -> tuple[Book, set[str]]:
+        day, successors = self.pricing.day(row), pending.successors or {}
+        staying = {name for name in self._not_exited(self.members, day) if name not in successors}
+        joining = {
+            successor: values[leaver]
+            for leaver, successor in successors.items()
+            if successor and values.get(leaver) and self._not_exited([successor], day)
+        }
+        book = self._new_book(self.book.state())
+        book.sell(values.keys() - staying)
+        book.buy(joining, row)
+        return book, staying | joining.keys()
+
+    def _take_on(
+        self,
+        book: Book,
+        members: set[str],
+        pending: _Pending,
+        row: int,
+        old_values: dict[str, float],
+        step: float = 0.0,
+    ) -> None:
+        book.treatment = self.rules.treatment
+        self.book, self.members = book, {name for name in members if book.holds(name)}
+        old, new = _weights(old_values), _weights(book.line_values(row))
+        turnover = math.fsum(abs(new.get(name, 0) - old.get(name, 0)) for name in old.keys() | new.keys()) / 2
+        additions, deletions = tuple(sorted(new.keys() - old.keys())), tuple(sorted(old.keys() - new.keys()))
+        adoption = Adoption(
+            self.pricing.day(row), pending.review_day, new, additions, deletions, turnover if old else 1.0, step
+        )
+        self.journal.adoptions.append(adoption)
+
+
+def _weights(values: dict[str, float]) -> dict[str, float]:
+    total = math.fsum(values.values())
+    return {name: value / total for name, value in values.items()}

@@ -1,0 +1,75 @@
+"""What a selection is given and gives back."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from calculations.arrays import Days, Floats, as_days
+from calculations.blocks.block import Context
+from calculations.blocks.fields import Rule
+from calculations.market.market import Market
+from calculations.market.pricing import Pricing
+from calculations.market.universe import Snapshot
+from calculations.working import Decision
+
+
+@dataclass(frozen=True)
+class Reviewing:
+    """The circumstances of one review. A member is a selected component that has not exited."""
+
+    context: Context
+    day: date
+    members: frozenset[str]
+    snapshot_max_age_days: int
+
+    @cached_property
+    def snapshot(self) -> Snapshot:
+        return self.context.market.records.universe.snapshot(self.day, self.snapshot_max_age_days, self.members)
+
+    def has_exited(self, name: str) -> bool:
+        return self.context.market.records.has_exited(name, self.day)
+
+    def last_days(self, count: int) -> Days:
+        """That many calculation days, ending with the review's."""
+        before = self.context.calendar.days_before(self.context.market, self.day, count - 1)
+        return np.concatenate([before, as_days(self.day)])
+
+    def history(self, names: Iterable[str], days: Days, currency: str = "") -> Pricing:
+        """Prices for `adjusted_closes`, in which a regular dividend is passed over."""
+        return Pricing(self.context.quotes.ignoring("dividend"), days, names, currency or self.context.currency)
+
+
+def adjusted_closes(history: Pricing) -> Floats:
+    """The closes in their own currencies, with the price effect of events taken out."""
+    return history.closes * np.cumprod(history.event_effects(), axis=0)
+
+
+@dataclass(frozen=True)
+class Picked:
+    """The names, each with the weight that the selection gives it, if any."""
+
+    names: Mapping[str, float | None]
+    decisions: tuple[Decision, ...] = ()
+    figures: Mapping[str, float] = field(default_factory=dict)
+    # Why nothing could be picked, where the rules say that the basket then keeps its shares.
+    failure: str = ""
+
+
+class Selection(Rule):
+    @abstractmethod
+    def sentences(self) -> list[str]: ...
+
+    @abstractmethod
+    def candidates(self, market: Market, first: date, last: date) -> Iterable[str]:
+        """Every name that a review between those days might pick."""
+
+    @abstractmethod
+    def pick(self, reviewing: Reviewing) -> Picked: ...
+
+    def change_days(self, market: Market) -> Iterable[date]:
+        """Days at whose close the selection changes by itself, whatever the schedule."""
+        return ()

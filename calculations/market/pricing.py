@@ -1,0 +1,146 @@
+"""The prices of many instruments over an index's calculation days, as matrices."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from calculations.arrays import NO_DAY, Days, Floats, Positions, as_days, day_at, row_from
+from calculations.market.events import Event
+from calculations.market.fixings import Conversion
+from calculations.market.quotes import Quotes
+from calculations.problems import Stop
+from calculations.rounding import round_quotes
+
+
+class Pricing:
+    """A row per day and a column per instrument, sorted by id. What can't be priced is NaN, see `refusal`."""
+
+    def __init__(self, quotes: Quotes, days: Days, instruments: Iterable[str], currency: str) -> None:
+        self.quotes = quotes
+        self.days = days
+        self.names = sorted(instruments)
+        self.columns = {name: column for column, name in enumerate(self.names)}
+        self.currency = currency
+        self._conversions: dict[str, Conversion] = {}
+        # Each close is in the instrument's own currency, and `dated` says from which day it is.
+        self.closes, self.dated = self._last_closes()
+
+    @cached_property
+    def fx(self) -> Floats:
+        """The rate that takes each close into the pricing's currency."""
+        market = self.quotes.market
+        columns_by_currency = defaultdict(list)
+        changing = []
+        for column, name in enumerate(self.names):
+            listings = market.listings(name)
+            if len(listings) == 1 and listings[0].since == date.min:
+                columns_by_currency[listings[0].currency].append(column)
+            else:
+                changing.append(column)
+        if not changing and columns_by_currency.keys() <= {self.currency}:
+            return np.broadcast_to(1.0, self.closes.shape)
+        fx = np.full(self.closes.shape, np.nan)
+        for currency, columns in columns_by_currency.items():
+            fx[:, columns] = self.conversion(currency).rates[:, None]
+        for column in changing:
+            # A carried close keeps the currency in which it was quoted.
+            quoted_on = np.where(np.isnat(self.dated[:, column]), self.days, self.dated[:, column])
+            for listing in market.listings(self.names[column]):
+                rows = quoted_on >= np.datetime64(listing.since)
+                fx[rows, column] = self.conversion(listing.currency).rates[rows]
+        return fx
+
+    @cached_property
+    def values(self) -> Floats:
+        """The closes in the pricing's currency."""
+        return self.closes * self.fx if any(self.fx.strides) else self.closes
+
+    @cached_property
+    def events(self) -> dict[int, list[Event]]:
+        """The events that take effect before the open of each row but the first."""
+        events = self.quotes.market.records.events(self.day(0), self.day(-1))
+        events = [event for event in events if event.instrument in self.columns]
+        by_row = defaultdict(list)
+        rows = self.days.searchsorted(as_days(*(event.ex_date for event in events)))
+        for row, event in zip(rows.tolist(), events, strict=True):
+            by_row[row].append(event)
+        return dict(by_row)
+
+    def day(self, row: int) -> date:
+        return day_at(self.days, row)
+
+    def conversion(self, currency: str) -> Conversion:
+        if currency not in self._conversions:
+            self._conversions[currency] = self.quotes.fx.convert(currency, self.currency, self.days)
+        return self._conversions[currency]
+
+    def quoted_currency(self, row: int, column: int) -> str:
+        quoted_on = self.dated[row, column].item() or self.day(row)
+        return self.quotes.listing(self.names[column], quoted_on).currency
+
+    def ex_close(self, row: int, column: int) -> float:
+        """The close before `row`, after that row's events on gross amounts."""
+        price = float(self.closes[row - 1, column])
+        for event in self.events.get(row, ()):
+            if event.instrument == self.names[column]:
+                price = self.quotes.after(event, price, self.day(row - 1))
+        return price
+
+    def event_effects(self) -> Floats:
+        """For each close, the factor that takes the price effect of that day's events out."""
+        factors = np.ones(self.closes.shape)
+        for row, events in self.events.items():
+            for column in {self.columns[event.instrument] for event in events if event.type not in self.quotes.ignored}:
+                if self.closes[row - 1, column] > 0 and (ex_close := self.ex_close(row, column)) > 0:
+                    factors[row, column] = self.closes[row - 1, column] / ex_close
+        return factors
+
+    def require(self, values: Floats, first_row: int, columns: Positions) -> Floats:
+        """Gives `values`, a block of rows and columns, back if all of it could be priced."""
+        if np.isnan(values).any():
+            row, place = np.argwhere(np.isnan(np.atleast_2d(values)))[0]
+            raise self.refusal(first_row + int(row), int(columns[place]))
+        return values
+
+    def refusal(self, row: int, column: int) -> Stop:
+        name, day = self.names[column], self.day(row)
+        currency = self.quoted_currency(row, column)
+        if np.isnan(self.fx[row, column]):
+            return Stop(day, f"{self.conversion(currency).why_missing(row)} {name} needs it.")
+        return Stop(day, f"{name} has no close on or before {day}.")
+
+    def _last_closes(self) -> tuple[Floats, Days]:
+        panel = self.quotes.market.panel(self.names)
+        shape = len(self.days), len(self.names)
+        rows = panel.dates.searchsorted(self.days, side="right") - 1
+        columns = np.array([panel.columns.get(name, -1) for name in self.names], np.intp)
+        if not panel.values.size:
+            return np.full(shape, np.nan), np.full(shape, NO_DAY)
+        if rows[0] >= 0 and (columns >= 0).all() and (panel.dates[rows] == self.days).all():
+            closes = panel.values[rows[0] : rows[-1] + 1].take(columns, axis=1)
+            closes = closes if len(closes) == len(rows) else closes[rows - rows[0]]
+            if not np.isnan(closes).any():
+                return round_quotes(closes, self.quotes.decimals), np.broadcast_to(self.days[:, None], shape)
+        sources = panel.last_rows[np.ix_(rows, columns)]
+        unknown = (sources < 0) | (rows < 0)[:, None] | (columns < 0)
+        closes = round_quotes(np.where(unknown, np.nan, panel.values[sources, columns]), self.quotes.decimals)
+        dated = np.where(unknown, NO_DAY, panel.dates[sources])
+        self._carry_across_events(closes, dated)
+        return closes, dated
+
+    def _carry_across_events(self, closes: Floats, dated: Days) -> None:
+        records = self.quotes.market.records
+        for column in np.flatnonzero((dated != self.days[:, None]).any(axis=0)).tolist():
+            name, column_dates = self.names[column], dated[:, column]
+            events = records.events_of(name, column_dates[0].item() or date.min, self.day(-1))
+            ex_dates = [event.ex_date for event in events]
+            if spin_off := records.spin_offs.get(name):
+                ex_dates = sorted([spin_off.ex_date, *ex_dates])
+            for ex_date in ex_dates:
+                row = row_from(self.days, ex_date)
+                if row < len(self.days) and not column_dates[row] >= np.datetime64(ex_date):
+                    still_carried = ~(column_dates[row:] >= np.datetime64(ex_date))
+                    closes[row:, column][still_carried] = self.quotes.price(name, self.day(row))

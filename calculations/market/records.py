@@ -1,0 +1,130 @@
+"""Look-ups in a dataset's records. Each is indexed on first use, and serves every index on that data."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from calculations.arrays import DAY, Days, as_days
+from calculations.market.dataset import EVENT_TYPES, Dataset
+from calculations.market.events import EXITS, SPIN_OFFS, Event
+from calculations.market.universe import Universe
+
+
+class Listing(NamedTuple):
+    """An instrument's particulars from `since` on."""
+
+    since: date
+    name: str
+    currency: str
+    exchange: str = ""
+    country: str = ""
+
+
+class ListedComponent(NamedTuple):
+    instrument: str
+    weight_pct: float | None
+    file: str
+    line: int
+
+
+def _rows(frame: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
+    """The rows as plain Python values, with None for an empty number or date."""
+
+    def plain(column: pd.Series) -> list[Any]:
+        if column.dtype.kind == "M":
+            return list(column.to_numpy().astype(DAY).tolist())
+        return [None if value != value else value for value in column.tolist()]
+
+    return zip(*(plain(frame[column]) for column in columns), strict=True)
+
+
+def _by_ex_date(events: Sequence[Event], after: date, until: date) -> Sequence[Event]:
+    first, last = (bisect_right(events, day, key=lambda event: event.ex_date) for day in (after, until))
+    return events[first:last]
+
+
+class Records:
+    def __init__(self, dataset: Dataset) -> None:
+        self._dataset = dataset
+
+    @cached_property
+    def listings(self) -> dict[str, list[Listing]]:
+        listings = defaultdict(list)
+        columns = "instrument", "from", "name", "currency", "exchange", "country"
+        for instrument, since, *particulars in _rows(self._dataset.instruments, *columns):
+            listings[instrument].append(Listing(since or date.min, *particulars))
+        return {instrument: sorted(rows) for instrument, rows in listings.items()}
+
+    @cached_property
+    def _events(self) -> list[Event]:
+        columns = (*Event._fields[:-2], "_file", "_line")
+        events = [Event(*row) for row in _rows(self._dataset.events, *columns)]
+        order = {name: place for place, name in enumerate(EVENT_TYPES)}
+        return sorted(events, key=lambda event: (event.ex_date, order[event.type], event.instrument, event.other))
+
+    @cached_property
+    def _events_by_instrument(self) -> dict[str, list[Event]]:
+        events = defaultdict(list)
+        for event in self._events:
+            events[event.instrument].append(event)
+        return dict(events)
+
+    def events(self, after: date, until: date) -> Sequence[Event]:
+        """The events with an ex-date in that span, in the order in which they apply."""
+        return _by_ex_date(self._events, after, until)
+
+    def events_of(self, instrument: str, after: date, until: date) -> Sequence[Event]:
+        return _by_ex_date(self._events_by_instrument.get(instrument, ()), after, until)
+
+    @cached_property
+    def spin_offs(self) -> dict[str, Event]:
+        """The event that first distributes each new line."""
+        return {event.other: event for event in reversed(self._events) if event.type in SPIN_OFFS}
+
+    @cached_property
+    def _exit_dates(self) -> dict[str, date]:
+        return {event.instrument: event.ex_date for event in reversed(self._events) if event.type in EXITS}
+
+    def has_exited(self, instrument: str, day: date) -> bool:
+        return self._exit_dates.get(instrument, date.max) <= day
+
+    def with_spin_offs(self, instruments: Iterable[str], after: date, until: date) -> set[str]:
+        names = set(instruments)
+        for event in self.events(after, until):
+            if event.type in SPIN_OFFS and event.instrument in names:
+                names.add(event.other)
+        return names
+
+    @cached_property
+    def _withholding(self) -> dict[str, list[tuple[date, float]]]:
+        rates = defaultdict(list)
+        for country, since, percent in _rows(self._dataset.withholding, "country", "from", "rate"):
+            rates[country].append((since or date.min, percent / 100))
+        return {country: sorted(rows) for country, rows in rates.items()}
+
+    def withholding(self, country: str, day: date) -> float | None:
+        return next((rate for since, rate in reversed(self._withholding.get(country, [])) if since <= day), None)
+
+    @cached_property
+    def component_lists(self) -> dict[str, dict[date, list[ListedComponent]]]:
+        lists: dict[str, dict[date, list[ListedComponent]]] = {}
+        columns = "list", "date", "instrument", "weight", "_file", "_line"
+        for name, day, *component in _rows(self._dataset.components, *columns):
+            lists.setdefault(name, {}).setdefault(day, []).append(ListedComponent(*component))
+        return lists
+
+    @cached_property
+    def closures(self) -> dict[str, Days]:
+        days = defaultdict(list)
+        for exchange, day in _rows(self._dataset.closures, "exchange", "date"):
+            days[exchange].append(day)
+        return {exchange: as_days(*closed) for exchange, closed in days.items()}
+
+    @cached_property
+    def universe(self) -> Universe:
+        return Universe(self._dataset.universe)

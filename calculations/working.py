@@ -1,0 +1,195 @@
+"""How a level came about, as data: inputs, carried values, events, reviews and warnings."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from calculations.arrays import Days, Flags, Floats, Positions, day_at, row_of
+from calculations.market.events import Event
+from calculations.market.fixings import Conversion, Fixings
+from calculations.market.pricing import Pricing
+
+InputKind = Literal["price", "fx", "rate"]
+
+
+class Input(NamedTuple):
+    """A value that went into a level. The rules asked for that of `wanted`, and got that of `dated`."""
+
+    kind: InputKind
+    series: str
+    value: float
+    wanted: date
+    dated: date | None
+
+    @property
+    def carried(self) -> bool:
+        return self.dated != self.wanted
+
+
+class Finding(NamedTuple):
+    """Something that a person should know of, although the calculation went on."""
+
+    day: date
+    kind: Literal["suspect", "disrupted", "long_disruption", "review_failed", "level_step"]
+    subject: str
+    message: str
+
+
+class AppliedEvent(NamedTuple):
+    day: date
+    event: Event
+    price_before: float
+    price_after: float
+    shares_before: float | None = None
+    shares_after: float | None = None
+
+
+class Decision(NamedTuple):
+    """Why one name is in or out after a review."""
+
+    instrument: str
+    selected: bool
+    rule: str
+    detail: str = ""
+    rank: int | None = None
+
+
+@dataclass(frozen=True)
+class Review:
+    day: date
+    adoption_day: date | None  # None if the review failed, and the basket keeps its shares
+    kind: Literal["selection", "replacement"]
+    decisions: tuple[Decision, ...]
+    figures: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Adoption:
+    """New shares, taken on at a close."""
+
+    day: date
+    review_day: date
+    weights: Mapping[str, float]
+    additions: tuple[str, ...]
+    deletions: tuple[str, ...]
+    turnover: float  # one-way
+    step: float = 0.0  # the new shares' value over the old, less one, where they are adopted unscaled
+
+
+@dataclass(frozen=True)
+class Composition:
+    """What is held at a close, before any rebalance. Shares × prices × FX ÷ divisor is the basket's level."""
+
+    day: date
+    instruments: list[str]
+    shares: Floats
+    prices: Floats
+    fx: Floats
+    divisor: float
+
+    @property
+    def weights(self) -> Floats:
+        values = self.shares * self.prices * self.fx
+        weights: Floats = values / values.sum()
+        return weights
+
+
+@dataclass(frozen=True)
+class Holding:
+    """Shares that stay the same from `first_row` up to `end_row` of a pricing."""
+
+    pricing: Pricing
+    first_row: int
+    end_row: int
+    columns: Positions
+    shares: Floats
+    divisor: float = 1.0
+    # By column: the price of a frozen line, or None for an insolvent one, which has its own close or nothing.
+    exited: Mapping[int, float | None] = field(default_factory=dict)
+
+    def closes(self, in_own_currency: bool = False) -> Floats:
+        pricing, rows = self.pricing, slice(self.first_row, self.end_row)
+        closes = (pricing.closes if in_own_currency else pricing.values)[rows].take(self.columns, axis=1)
+        for column, price in self.exited.items():
+            traded = pricing.dated[rows, column] == pricing.days[rows]
+            own = np.where(traded, pricing.closes[rows, column], 0.0) if price is None else price
+            closes[:, self.columns.searchsorted(column)] = own * (1.0 if in_own_currency else pricing.fx[rows, column])
+        return closes
+
+    def market_values(self) -> Floats:
+        # Unlike a BLAS product, this sum gives a day the same bits whichever days it is calculated with.
+        closes = self.closes()
+        values: Floats = (closes * self.shares).sum(axis=1)
+        if np.isnan(values).any():
+            self.pricing.require(closes, self.first_row, self.columns)
+        return values
+
+    def on(self, row: int) -> "Holding":
+        return Holding(self.pricing, row, row + 1, self.columns, self.shares, self.divisor, self.exited)
+
+    def composition(self) -> Composition:
+        pricing, row = self.pricing, self.first_row
+        names = [pricing.names[column] for column in self.columns.tolist()]
+        prices, fx = self.closes(in_own_currency=True)[0], pricing.fx[row].take(self.columns)
+        return Composition(pricing.day(row), names, self.shares, prices, fx, self.divisor)
+
+    def inputs(self, carried_only: bool) -> Iterator[Input]:
+        pricing, row = self.pricing, self.first_row
+        day = pricing.day(row)
+        columns = self.columns[pricing.dated[row, self.columns] != pricing.days[row]] if carried_only else self.columns
+        for column in columns.tolist():
+            if column not in self.exited:
+                close, dated = float(pricing.closes[row, column]), pricing.dated[row, column].item()
+                yield Input("price", pricing.names[column], close, day, dated)
+        # Lines in one currency have one rate, so a line for each distinct rate finds every currency.
+        _, places = np.unique(pricing.fx[row].take(self.columns), return_index=True)
+        for currency in sorted({pricing.quoted_currency(row, column) for column in self.columns[places].tolist()}):
+            yield from (_input("fx", leg, row) for leg in pricing.conversion(currency).legs(row))
+
+
+def _input(kind: InputKind, fixings: Fixings, row: int) -> Input:
+    return Input(kind, fixings.series, float(fixings.values[row]), day_at(fixings.days, row), fixings.dated[row].item())
+
+
+@dataclass
+class Journal:
+    """What the blocks note down while they calculate one stretch of days."""
+
+    findings: list[Finding] = field(default_factory=list)
+    reviews: list[Review] = field(default_factory=list)
+    adoptions: list[Adoption] = field(default_factory=list)
+    holdings: list[Holding] = field(default_factory=list)
+    events: dict[date, list[AppliedEvent]] = field(default_factory=dict)
+    figures: dict[str, tuple[Days, Floats]] = field(default_factory=dict)
+    _fixings: list[tuple[InputKind, Fixings, Days, Flags | None]] = field(default_factory=list)
+
+    def note_figures(self, days: Days, **figures: Floats) -> None:
+        for name, values in figures.items():
+            unique = name
+            while unique in self.figures:  # a later block of the stack has a figure of the same name
+                unique = f"outer_{unique}"
+            self.figures[unique] = days, values
+
+    def note_rate(self, fixings: Fixings, used_on: Days) -> None:
+        self._fixings.append(("rate", fixings, used_on, None))
+
+    def note_fx(self, conversion: Conversion, used_on: Days | None = None) -> None:
+        days = conversion.days if used_on is None else used_on
+        self._fixings += [("fx", leg, days, taken) for legs, taken in conversion.routes for leg in legs]
+
+    def holding_on(self, day: date) -> Holding | None:
+        place = bisect_right(self.holdings, day, key=lambda holding: holding.pricing.day(holding.first_row))
+        if not place or (row := row_of(self.holdings[place - 1].pricing.days, day)) is None:
+            return None
+        return self.holdings[place - 1].on(row)
+
+    def inputs_on(self, day: date, carried_only: bool = False) -> list[Input]:
+        inputs = list(holding.inputs(carried_only)) if (holding := self.holding_on(day)) else []
+        for kind, fixings, used_on, taken in self._fixings:
+            if (row := row_of(used_on, day)) is not None and (taken is None or taken[row]):
+                inputs.append(_input(kind, fixings, row))
+        return [value for value in dict.fromkeys(inputs) if value.carried or not carried_only]
