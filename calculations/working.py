@@ -71,8 +71,8 @@ class Review:
 class Adoption:
     """New shares, taken on at a close."""
 
-    day: date
     review_day: date
+    holding: "Holding"
     weights: Mapping[str, float]
     additions: tuple[str, ...]
     deletions: tuple[str, ...]
@@ -82,7 +82,7 @@ class Adoption:
 
 @dataclass(frozen=True)
 class Composition:
-    """What is held at a close, before any rebalance. Shares × prices × FX ÷ divisor is the basket's level."""
+    """What is held at a close. Shares × prices × FX ÷ divisor is the basket's level."""
 
     day: date
     instruments: list[str]
@@ -161,7 +161,7 @@ class Journal:
 
     findings: list[Finding] = field(default_factory=list)
     reviews: list[Review] = field(default_factory=list)
-    adoptions: list[Adoption] = field(default_factory=list)
+    adoptions: dict[date, Adoption] = field(default_factory=dict)
     holdings: list[Holding] = field(default_factory=list)
     events: dict[date, list[AppliedEvent]] = field(default_factory=dict)
     figures: dict[str, tuple[Days, Floats]] = field(default_factory=dict)

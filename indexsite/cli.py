@@ -8,6 +8,9 @@ from calculations.problems import InputError
 COMMANDS = {
     "calculate": "calculate indices from a data folder, with no database",
     "read": "print how a data file is understood",
+    "schema": "print the JSON Schema of definition files",
+    "load": "take data files into a site",
+    "import": "add indices that already run elsewhere to a site, with their history",
     "demo": "run a demo site, on simulated data or your own",
     "serve": "run a real site: web server, workers and scheduler",
     "create-admin": "make a real site's first admin",
@@ -31,7 +34,7 @@ def main(argv: list[str] | None = None) -> int:
     if name in DJANGO_COMMANDS:
         module, arguments = "django_commands", [name, *arguments]
     elif name in COMMANDS:
-        module = name.replace("-", "_")
+        module = {"import": "import_family"}.get(name, name.replace("-", "_"))
     else:
         print(f"indexsite: there is no command {name!r}\n\n{usage()}", file=sys.stderr)
         return 2

@@ -44,6 +44,8 @@ class Context:
     currency: str
     suspect_move: float
     journal: Journal
+    # Days at whose close an amendment has a basket reviewed, whatever its schedule.
+    ordered_rebalances: tuple[date, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,17 @@ class Need(NamedTuple):
     kind: Literal["prices", "index", "rates", "fx", "withholding", "components", "universe"]
     name: str = ""
 
+    def words(self) -> str:
+        return {
+            "prices": "the closes of {}",
+            "index": "the levels of the index {}",
+            "rates": "the rate {}",
+            "fx": "spot and one-month forward rates for {}",
+            "withholding": "withholding tax rates",
+            "components": "the component list {}",
+            "universe": "the universe column {}",
+        }[self.kind].format(self.name)
+
 
 class Rule(BaseModel):
     model_config = ConfigDict(
@@ -102,6 +113,9 @@ def _iso_day(value: Any) -> date:
         raise ValueError("must be a date between 1900 and 2200")
     return day
 
+
+# A definition's values arrive as text, which pydantic doesn't turn into numbers to compare it with a Literal.
+WholeNumber = BeforeValidator(lambda value: int(value) if re.fullmatch(r"[0-9]{1,9}", str(value)) else value)
 
 _Percent = Annotated[float, PlainSerializer(percent), WithJsonSchema({"type": "string", "pattern": _PERCENT})]
 Spread = Annotated[_Percent, percentage(-1.0, 1.0)]

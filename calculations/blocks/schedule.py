@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from calculations.arrays import DAY, Days
 from calculations.blocks.block import Context
-from calculations.blocks.fields import Exchange, Rule, counted, listed, ordinal
+from calculations.blocks.fields import Exchange, Rule, WholeNumber, counted, listed, ordinal
 from calculations.problems import Stop
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
@@ -83,7 +83,7 @@ class NthWeekday(_Monthly):
     """A weekday of a month, such as its third Friday."""
 
     day: Weekday
-    nth: Literal["last"] | Annotated[int, Field(ge=1, le=4)]
+    nth: Annotated[Literal[1, 2, 3, 4, "last"], WholeNumber]
     """Which of that weekday in the month: 1 to 4, or last."""
     if_closed: Literal["next", "previous"] = "next"
     """The calculation day that is taken instead, if that day is none."""

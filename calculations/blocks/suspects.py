@@ -25,7 +25,8 @@ def note_suspect_moves(context: Context, pricing: Pricing) -> None:
             name, day = pricing.names[column], pricing.day(row)
             message = (
                 f"{name} moved by {move:+.1%} on {day} with its events allowed for, from "
-                f"{pricing.closes[row - 1, column]:g} to {pricing.closes[row, column]:g}. The limit is {percent(limit)}."
+                f"{pricing.closes[row - 1, column]:g} to {pricing.closes[row, column]:g}. "
+                f"The limit is {percent(limit)}."
             )
             context.journal.findings.append(Finding(day, "suspect", name, message))
 

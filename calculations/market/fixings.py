@@ -41,22 +41,26 @@ class Fixings:
             series, days, np.append(dates, NO_DAY)[rows], round_quotes(np.append(values, np.nan)[rows], decimals)
         )
 
-    def within(self, max_age_days: int) -> Flags:
-        return self.days - self.dated <= np.timedelta64(max_age_days, "D")
+    def within(self, max_age: int) -> Flags:
+        """Whether each fixing is at most that many weekdays old. With 0, it must be of the very day."""
+        usable: Flags = self.days == self.dated
+        if max_age and (carried := ~usable & ~np.isnat(self.dated)).any():
+            usable[carried] = np.busday_count(self.dated[carried] + 1, self.days[carried] + 1) <= max_age
+        return usable
 
-    def why_unusable(self, row: int, max_age_days: int) -> str:
+    def why_unusable(self, row: int, max_age: int) -> str:
         day = day_at(self.days, row)
         if np.isnat(self.dated[row]):
             return f"{self.series} has no fixing on or before {day}."
-        if not max_age_days:
+        if not max_age:
             return f"{self.series} has no fixing on {day}."
-        return f"{self.series} was last fixed on {self.dated[row]}, more than {max_age_days} days before {day}."
+        return f"{self.series} was last fixed on {self.dated[row]}, more than {max_age} weekdays before {day}."
 
 
-def interest_rates(panel: Panel, series: str, fixed_on: Days, used_on: Days, max_age_days: int) -> Fixings:
+def interest_rates(panel: Panel, series: str, fixed_on: Days, used_on: Days, max_age: int) -> Fixings:
     fixings = Fixings.last_known(panel, series, fixed_on)
-    for row in np.flatnonzero(~fixings.within(max_age_days))[:1]:
-        cause = fixings.why_unusable(int(row), max_age_days)
+    for row in np.flatnonzero(~fixings.within(max_age))[:1]:
+        cause = fixings.why_unusable(int(row), max_age)
         hint = "" if series in panel.columns else suggestion(series, panel.names)
         raise Stop(day_at(used_on, row), f"The rate {cause}{hint} Add its fixings, or amend the index to another rate.")
     return fixings
@@ -72,32 +76,32 @@ class Conversion:
     rates: Floats
     # Each route that was tried: its legs, and the days on which it gave the rate.
     routes: tuple[tuple[tuple[Fixings, ...], Flags], ...]
-    max_age_days: int
+    max_age: int
 
     def legs(self, row: int) -> tuple[Fixings, ...]:
         return next((legs for legs, taken in self.routes if taken[row]), ())
 
     def why_missing(self, row: int) -> str:
         lead = f"There is no FX rate from {self.source} to {self.target} for {day_at(self.days, row)}"
-        stale = [leg for legs, _ in self.routes for leg in legs if not leg.within(self.max_age_days)[row]]
+        stale = [leg for legs, _ in self.routes for leg in legs if not leg.within(self.max_age)[row]]
         if stale:
-            return f"{lead}: {stale[0].why_unusable(row, self.max_age_days)}"
+            return f"{lead}: {stale[0].why_unusable(row, self.max_age)}"
         return f"{lead}: the FX data quotes neither that pair nor both against a third currency."
 
 
 class FxRates:
     """Converts by the pair as quoted, else by its inverse, else through a third currency, EUR first."""
 
-    def __init__(self, panel: Panel, decimals: int | None, max_age_days: int) -> None:
+    def __init__(self, panel: Panel, decimals: int | None, max_age: int) -> None:
         self._panel = panel
         self._decimals = decimals
-        self.max_age_days = max_age_days
+        self.max_age = max_age
         self._spots: dict[tuple[str, str, date], float] = {}
 
     def convert(
-        self, source: str, target: str, days: Days, tenor: str = "spot", max_age_days: int | None = None
+        self, source: str, target: str, days: Days, tenor: str = "spot", max_age: int | None = None
     ) -> Conversion:
-        max_age_days = self.max_age_days if max_age_days is None else max_age_days
+        max_age = self.max_age if max_age is None else max_age
         rates = np.full(len(days), np.nan)
         routes = []
         # The route is chosen day by day, so that a pair which starts to be quoted later changes no earlier rate.
@@ -106,13 +110,13 @@ class FxRates:
             taken = np.isnan(rates)
             product = np.full(len(days), _in_major_units(source) / _in_major_units(target))
             for leg, (_, inverted) in zip(legs, route, strict=True):
-                taken &= leg.within(max_age_days) & (leg.values > 0)
+                taken &= leg.within(max_age) & (leg.values > 0)
                 product = np.divide(product, leg.values, where=taken, out=product) if inverted else product * leg.values
             rates[taken] = product[taken]
             routes.append((legs, taken))
             if not np.isnan(rates).any():
                 break
-        return Conversion(source, target, days, rates, tuple(routes), max_age_days)
+        return Conversion(source, target, days, rates, tuple(routes), max_age)
 
     def spot(self, source: str, target: str, day: date, needed_on: date) -> float:
         if source == target:

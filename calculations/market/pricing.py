@@ -12,7 +12,6 @@ from calculations.market.events import Event
 from calculations.market.fixings import Conversion
 from calculations.market.quotes import Quotes
 from calculations.problems import Stop
-from calculations.rounding import round_quotes
 
 
 class Pricing:
@@ -123,10 +122,10 @@ class Pricing:
             closes = panel.values[rows[0] : rows[-1] + 1].take(columns, axis=1)
             closes = closes if len(closes) == len(rows) else closes[rows - rows[0]]
             if not np.isnan(closes).any():
-                return round_quotes(closes, self.quotes.decimals), np.broadcast_to(self.days[:, None], shape)
+                return self.quotes.rounded(closes, self.names), np.broadcast_to(self.days[:, None], shape)
         sources = panel.last_rows[np.ix_(rows, columns)]
         unknown = (sources < 0) | (rows < 0)[:, None] | (columns < 0)
-        closes = round_quotes(np.where(unknown, np.nan, panel.values[sources, columns]), self.quotes.decimals)
+        closes = self.quotes.rounded(np.where(unknown, np.nan, panel.values[sources, columns]), self.names)
         dated = np.where(unknown, NO_DAY, panel.dates[sources])
         self._carry_across_events(closes, dated)
         return closes, dated

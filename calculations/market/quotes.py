@@ -1,11 +1,12 @@
 """One instrument on one day: its price, carried across events if need be, and what an event on it is worth."""
 
 import math
+from collections.abc import Sequence
 from datetime import date, timedelta
 
 import numpy as np
 
-from calculations.arrays import day_at, row_until
+from calculations.arrays import Floats, day_at, row_until
 from calculations.market.events import SPIN_OFFS, Event, ex_price
 from calculations.market.fixings import FxRates
 from calculations.market.market import Market
@@ -25,6 +26,14 @@ class Quotes:
 
     def ignoring(self, *event_types: str) -> "Quotes":
         return Quotes(self.market, self.fx, self.decimals, event_types)
+
+    def rounded(self, closes: Floats, instruments: Sequence[str]) -> Floats:
+        """Closes, a column for each instrument, as the rules round them. Our own indices' levels are no quotes."""
+        if self.decimals is None:
+            return closes
+        return np.where(
+            [name in self.market.indices for name in instruments], closes, round_quotes(closes, self.decimals)
+        )
 
     def listing(self, instrument: str, day: date) -> Listing:
         if listing := self.market.listing(instrument, day):
@@ -69,7 +78,7 @@ class Quotes:
     def _last_close(self, instrument: str, day: date) -> tuple[float, date]:
         dates, closes = self.market.closes(instrument)
         if (row := row_until(dates, day)) >= 0:
-            return float(round_quotes(np.asarray(closes[row]), self.decimals)), day_at(dates, row)
+            return float(self.rounded(closes[row : row + 1], [instrument])[0]), day_at(dates, row)
         spin_off = self.market.records.spin_offs.get(instrument)
         if spin_off and spin_off.ex_date <= day:
             return self._stated_price(spin_off), spin_off.ex_date

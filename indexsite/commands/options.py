@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 import argparse
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 
 def add_port(parser: argparse.ArgumentParser) -> None:
@@ -12,6 +12,13 @@ def port(text: str) -> int:
     if not 0 <= int(text) <= 65535:
         raise argparse.ArgumentTypeError("a port is a number from 0 to 65535")
     return int(text)
+
+
+def day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"write {text!r} like 2024-12-31") from None
 
 
 def moment(text: str) -> datetime:

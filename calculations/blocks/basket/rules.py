@@ -6,10 +6,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from calculations.arrays import Days
 from calculations.blocks.basket.book import ExitPolicy, Formula, ReturnType, Treatment
 from calculations.blocks.basket.weighting import GivenWeights, PriceWeights, Weighting
-from calculations.blocks.block import Base, Context, Saved, Track
+from calculations.blocks.block import Base
 from calculations.blocks.fields import Currency, Day, Need
 from calculations.blocks.schedule import Schedule
 from calculations.blocks.selection.lists import ComponentList, FixedComponents
@@ -27,13 +26,12 @@ _DISTRIBUTIONS = {
 _EXITS = {
     "redistribute": "A component that merges, is delisted or is nationalised leaves at once, and its value is spread "
     "over the others.",
-    "freeze": "A component that merges, is delisted or is nationalised stays at its last price until the next rebalance.",
+    "freeze": "A component that merges, is delisted or is nationalised stays at its last price until the next "
+    "rebalance.",
 }
 
 
-class Basket(Base):
-    """Index shares in some instruments, adjusted for corporate actions and renewed at reviews."""
-
+class BasketRules(Base):
     title = "Basket"
     block: Literal["basket"]
     formula: Formula
@@ -109,8 +107,3 @@ class Basket(Base):
 
     def instruments(self, market: Market, first: date, last: date) -> Iterable[str]:
         return self.selection.candidates(market, first, last)
-
-    def advance(self, context: Context, days: Days, saved: Saved | None, level: float) -> tuple[Track, Saved]:
-        from calculations.blocks.basket.run import BasketRun  # which reads these rules
-
-        return BasketRun(self, context, days, saved, level).advance()

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from calculations.arrays import Days, as_days, day_at
 from calculations.blocks.basket.book import Book, BookState
+from calculations.blocks.basket.rules import BasketRules
 from calculations.blocks.block import BlockState, Context, Saved, Track
 from calculations.blocks.schedule import Schedule, Timetable
 from calculations.blocks.selection.ranked import RankedSelection
@@ -19,8 +19,12 @@ from calculations.market.pricing import Pricing
 from calculations.problems import Stop
 from calculations.working import Adoption, Finding, Review
 
-if TYPE_CHECKING:
-    from calculations.blocks.basket.rules import Basket
+
+class Basket(BasketRules):
+    """Index shares in some instruments, adjusted for corporate actions and renewed at reviews."""
+
+    def advance(self, context: Context, days: Days, saved: Saved | None, level: float) -> tuple[Track, Saved]:
+        return _Run(self, context, days, saved, level).advance()
 
 
 class _Pending(BlockState):
@@ -49,8 +53,8 @@ class _State(BlockState):
     pending: list[_Pending] = []
 
 
-class BasketRun:
-    def __init__(self, rules: "Basket", context: Context, days: Days, saved: Saved | None, level: float) -> None:
+class _Run:
+    def __init__(self, rules: BasketRules, context: Context, days: Days, saved: Saved | None, level: float) -> None:
         self.rules, self.context, self.journal, self.days = rules, context, context.journal, days
         self.starting = saved is None
         currency = rules.currency or context.currency
@@ -75,14 +79,16 @@ class BasketRun:
         rules = self.rules
         if self.starting:
             self._start()
-        changes = self._rows(as_days(*rules.selection.change_days(self.context.market)))
+        changes = self._rows(
+            as_days(*rules.selection.change_days(self.context.market), *self.context.ordered_rebalances)
+        )
         reviews = self._review_rows(rules.rebalance)
         replacements = self._review_rows(rules.replacements.schedule if rules.replacements else None)
         for row in range(1, len(self.days)):
             if row in self.pricing.events:
                 self._apply_events(row)
             if row in changes:
-                self.pending.clear()  # a list's own date overrides what an earlier list had under way
+                self.pending.clear()  # this overrides what an earlier review had under way
                 self._review(row, None)
             elif row in reviews:
                 self._review(row, rules.rebalance)
@@ -219,7 +225,7 @@ class BasketRun:
         step = 0.0
         if fixed and self.rules.adoption == "unscaled":
             step, day = value / old_value - 1, self.pricing.day(row)
-            message = f"The shares of the review of {pending.review_day} are adopted unscaled on {day}: the level steps by {step:+.3%}."
+            message = f"The new shares are adopted unscaled on {day}, so the level steps by {step:+.3%}."
             self.journal.findings.append(Finding(day, "level_step", "", message))
         else:
             book.keep_level(old_value, value)
@@ -252,10 +258,9 @@ class BasketRun:
         old, new = _weights(old_values), _weights(book.line_values(row))
         turnover = math.fsum(abs(new.get(name, 0) - old.get(name, 0)) for name in old.keys() | new.keys()) / 2
         additions, deletions = tuple(sorted(new.keys() - old.keys())), tuple(sorted(old.keys() - new.keys()))
-        adoption = Adoption(
-            self.pricing.day(row), pending.review_day, new, additions, deletions, turnover if old else 1.0, step
+        self.journal.adoptions[self.pricing.day(row)] = Adoption(
+            pending.review_day, book.holding(row, row + 1), new, additions, deletions, turnover if old else 1.0, step
         )
-        self.journal.adoptions.append(adoption)
 
 
 def _weights(values: dict[str, float]) -> dict[str, float]:

@@ -88,9 +88,9 @@ class CurrencyHedge(Overlay):
     def advance(self, context: Context, below: Track, saved: Saved | None, level: float) -> tuple[Track, Saved]:
         fx, strict = context.quotes.fx, self.missing_data == "disrupt"
         age = 0 if strict else None
-        spot = fx.convert(context.currency, self.foreign_currency, below.days, max_age_days=age)
+        spot = fx.convert(context.currency, self.foreign_currency, below.days, max_age=age)
         forward = fx.convert(context.currency, self.foreign_currency, below.days, "1M", age)
-        home = fx.convert(below.currency, context.currency, below.days, max_age_days=age)
+        home = fx.convert(below.currency, context.currency, below.days, max_age=age)
         conversions = {"spot": spot, "one-month forward": forward, "underlying's spot": home}
         for conversion in conversions.values():
             context.journal.note_fx(conversion)

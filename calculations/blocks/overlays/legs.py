@@ -4,15 +4,14 @@ from collections.abc import Iterable
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import BeforeValidator
 
 from calculations.arrays import Floats, day_at
 from calculations.blocks.block import Context, Track
-from calculations.blocks.fields import Day, Name, Need, Rule, Spread, percent
+from calculations.blocks.fields import Day, Name, Need, Rule, Spread, WholeNumber, percent
 from calculations.market.fixings import interest_rates
 from calculations.problems import Stop
 
-YearDays = Annotated[Literal[360, 365], BeforeValidator(lambda value: {"360": 360, "365": 365}.get(str(value), value))]
+YearDays = Annotated[Literal[360, 365], WholeNumber]
 
 
 def day_count_formula(year_days: int) -> str:
@@ -42,7 +41,7 @@ class Interest(Rule):
         if self.ends_on and len(late := used_on[used_on > np.datetime64(self.ends_on)]):
             cause = f"The rate {self.rate} ended on {self.ends_on}."
             raise Stop(day_at(late, 0), f"{cause} Later levels need an amendment that names its successor.")
-        max_age_days = context.quotes.fx.max_age_days
-        fixings = interest_rates(context.market.dataset.rates, self.rate, fixed_on, used_on, max_age_days)
+        max_age = context.quotes.fx.max_age
+        fixings = interest_rates(context.market.dataset.rates, self.rate, fixed_on, used_on, max_age)
         context.journal.note_rate(fixings, used_on)
         return fixings.values / 100 + self.spread

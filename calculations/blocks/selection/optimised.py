@@ -142,4 +142,4 @@ class OptimisedSelection(ScreenedSelection):
         if "lowest_volatility" not in figures:
             return f"{candidates} candidates of at most {percent(self.max_weight)} each can't add up to 100%"
         highest = self.volatility_limit.steps[-1] * figures["reference_volatility"]
-        return f"The lowest volatility within reach is {figures['lowest_volatility']:.2%}, above the limit of {highest:.2%}"
+        return f"The lowest possible volatility is {figures['lowest_volatility']:.2%}, and the limit {highest:.2%}"

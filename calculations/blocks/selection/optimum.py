@@ -147,7 +147,7 @@ class LargeHighBeta(Rule):
                     Decision(name, False, "Optimisation", f"Its optimal weight is {weight:.4%}", worse_rank[name])
                 )
             else:
-                detail = f"Number {by_size[name]} by size and {by_beta[name]} by beta ({betas[name]:.2f}), with the cut at {cut}"
+                detail = f"Number {by_size[name]} by size, {by_beta[name]} by beta ({betas[name]:.2f}), cut at {cut}"
                 decisions.append(Decision(name, worse_rank[name] <= cut, "Size and beta", detail, worse_rank[name]))
         names = dict.fromkeys(decision.instrument for decision in decisions if decision.selected)
         return Picked(names, tuple(decisions), {"top_part": top})

@@ -22,7 +22,7 @@ def job(name: str, *, lock: str = "", every: float | None = None) -> Callable[[F
     """Register a function as a job. It must be safe to run again, since a worker can die at any point in it.
 
     `lock` is filled in from the job's arguments, as in "family:{family}". Two jobs with one lock never run at once.
-    `every` makes the job periodic, in seconds of the site's clock. It then takes no arguments and never overlaps itself.
+    `every` makes the job periodic, in seconds of the site's clock. It then has no arguments and never overlaps itself.
     """
 
     def register(function: Function) -> Function:

@@ -1,0 +1,164 @@
+"""Calculates an index through its versions, from its start or from a saved state."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from datetime import date, timedelta
+
+import numpy as np
+
+from calculations.arrays import Days, as_days, day_at, row_until
+from calculations.blocks.block import BlockState, Context, Saved, Track
+from calculations.blocks.fields import listed
+from calculations.definitions.dependencies import calculation_order
+from calculations.definitions.needs import missing_needs
+from calculations.definitions.schema import IndexRules, Methodology, Version
+from calculations.market.fixings import FxRates
+from calculations.market.market import Market
+from calculations.market.quotes import Quotes
+from calculations.problems import Stop
+from calculations.results import Calculation, Stretch
+from calculations.working import Journal
+
+STATE_FORMAT = 1
+_ONE_DAY = timedelta(days=1)
+
+
+class _State(BlockState):
+    format: int
+    day: date  # the last calculation day, which has no level if it was disrupted
+    level: float
+    scale: float  # the index's level over that of its outermost block
+    blocks: dict[str, Saved]
+
+
+def calculate_all(
+    codes: Iterable[str], known: Mapping[str, Methodology], market: Market, until: date = date.max
+) -> dict[str, Calculation]:
+    """Those indices and all that they are built on, from their start to the end of their prices."""
+    done: dict[str, Calculation] = {}
+    for code in calculation_order(codes, known):
+        methodology = known[code]
+        own = market.with_indices({other: done[other].as_underlying() for other in methodology.built_on(code)})
+        done[code] = calculate(methodology, code, own, min(until, last_priced_day(methodology, code, own)))
+    return done
+
+
+def last_priced_day(methodology: Methodology, code: str, market: Market) -> date:
+    """The last day on which anything that the index may hold has a close, which is `date.min` if there is none."""
+    start = methodology.all_rules(code)[0].start.date
+    names = {name for rules in methodology.all_rules(code) for name in rules.base.instruments(market, start, date.max)}
+    return market.last_priced_day(names) or date.min
+
+
+def calculate(
+    methodology: Methodology, code: str, market: Market, until: date, state: Saved | None = None
+) -> Calculation:
+    """The levels after `state`, up to `until`. If the data or the rules give out, the result ends there and says why."""
+    if state and state["format"] != STATE_FORMAT:
+        raise ValueError(f"This saved state has format {state['format']}, and only {STATE_FORMAT} can be read.")
+    reached = _State.restore(state)
+    start = methodology.all_rules(code)[0].start.date
+    stretches: list[Stretch] = []
+    stop = None if reached else _why_it_cannot_start(methodology.rules_on(code, start), market, until)
+    until = min([until, *(market.indices[other].as_of or date.min for other in methodology.built_on(code))])
+    for version, first, last in _spans(methodology, reached.day + _ONE_DAY if reached else start, until):
+        if stop:
+            break
+        stretch, reached, stop = _as_far_as_possible(version, code, market, reached, first, last)
+        stretches += [stretch] if stretch else []
+    return Calculation(code, methodology, tuple(stretches), reached.save() if reached else None, stop)
+
+
+def _why_it_cannot_start(rules: IndexRules, market: Market, until: date) -> Stop | None:
+    start = rules.start.date
+    for code, index in market.indices.items():
+        if not index.as_of:
+            return Stop(start, f"It is built on {code}, which has no level yet.")
+    if until == date.min and not missing_needs(rules, market):
+        return Stop(start, "The data has no prices for any of its components.")
+    if until == date.min:
+        return Stop(start, f"The data lacks {listed(need.words() for need in missing_needs(rules, market))}.")
+    if until < start:
+        return Stop(start, f"It starts on {start}, after {until}, which is the last day to calculate.")
+    return None
+
+
+def _spans(methodology: Methodology, first: date, until: date) -> Iterable[tuple[Version, date, date]]:
+    """Each version that is in force between those days, with the first and the last of them that are its own."""
+    ends = [(later.effective or date.max) - _ONE_DAY for later in methodology.versions[1:]]
+    for version, end in zip(methodology.versions, [*ends, until], strict=True):
+        if (since := max(first, version.effective or first)) <= min(end, until):
+            yield version, since, min(end, until)
+
+
+def _as_far_as_possible(
+    version: Version, code: str, market: Market, state: _State | None, first: date, last: date
+) -> tuple[Stretch | None, _State | None, Stop | None]:
+    """Blocks work on whole arrays, so after a stop they run again, on the days before it."""
+    stop = None
+    while first <= last:
+        try:
+            return *_advance(version, code, market, state, first, last), stop
+        except Stop as earlier:
+            stop = earlier
+            if stop.day <= first:
+                break
+            last = min(stop.day, last) - _ONE_DAY
+    return None, state, stop
+
+
+def _advance(
+    version: Version, code: str, market: Market, state: _State | None, first: date, last: date
+) -> tuple[Stretch | None, _State | None]:
+    rules = version.rulebook.indices[code]
+    days = rules.calendar.days(market, first, last)
+    if state and not len(days):
+        return None, state
+    days = np.concatenate([as_days(state.day) if state else _warm_up(rules, market, days), days])
+    quotes = Quotes(market, FxRates(market.dataset.fx, rules.rounding.fx, rules.max_fixing_age), rules.rounding.prices)
+    ordered = (version.effective,) if version.rebalance and version.effective else ()
+    context = Context(market, quotes, rules.calendar, rules.currency, rules.suspect_move, Journal(), ordered)
+    level = state.level if state else rules.start.level
+    track, blocks = _run_blocks(rules, context, days, state.blocks if state else {}, level)
+    if track.currency != rules.currency:
+        cause = f"Its underlying is in {track.currency}, so it needs an overlay that takes that into {rules.currency}."
+        raise Stop(first, cause)
+    if not state and day_at(track.days, 0) != first:
+        raise Stop(first, f"A disrupted day before {first} leaves too little history to start on that day.")
+    # An underlying has a scale of its own, and an amendment can put another block on the outside.
+    scale = state.scale if state and track.levels[0] * state.scale == level else level / track.levels[0]
+    levels = np.concatenate([[level], track.levels[1:] * scale])
+    new = slice(1 if state else 0, None)
+    stretch = Stretch(version, track.days[new], levels[new], context.journal)
+    return stretch, _State(format=STATE_FORMAT, day=day_at(days, -1), level=levels[-1], scale=scale, blocks=blocks)
+
+
+def _warm_up(rules: IndexRules, market: Market, days: Days) -> Days:
+    """The days before the start over which the overlays watch their underlying."""
+    start = rules.start.date
+    if row_until(days, start) < 0:
+        unpriced = [name for name in rules.calendar.priced if np.datetime64(start) not in market.closes(name)[0]]
+        cause = f"{unpriced[0]} has no value of that day." if unpriced else rules.calendar.sentence()
+        raise Stop(start, f"The start date, {start}, is no calculation day. {cause}")
+    return rules.calendar.days_before(market, start, rules.history_days) if rules.history_days else days[:0]
+
+
+def _run_blocks(
+    rules: IndexRules, context: Context, days: Days, saved: Mapping[str, Saved], level: float
+) -> tuple[Track, dict[str, Saved]]:
+    base_key, *overlay_keys = _state_keys(rules)
+    states = {}
+    track, states[base_key] = rules.base.advance(context, days, saved.get(base_key), level)
+    track.require_positive(rules.base.title)
+    for key, overlay in zip(overlay_keys, rules.overlays, strict=True):
+        track, states[key] = overlay.advance(context, track, saved.get(key), level)
+        track.require_positive(overlay.title)
+    return track, states
+
+
+def _state_keys(rules: IndexRules) -> Iterable[str]:
+    """By kind and not by position, so that a block keeps its state when an amendment adds or removes another."""
+    seen: Counter[str] = Counter()
+    for kind in (rules.base.block, *(overlay.block for overlay in rules.overlays)):
+        seen[kind] += 1
+        yield f"{kind}/{seen[kind]}"

@@ -1,0 +1,121 @@
+"""Calculate indices from a data folder, with no database and no server."""
+
+import argparse
+import sys
+from collections.abc import Iterator, Mapping
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from calculations.blocks.basket.run import Basket
+from calculations.definitions.dependencies import by_code, calculation_order
+from calculations.definitions.files import built_in, read_definition
+from calculations.definitions.schema import Methodology
+from calculations.engine import calculate_all
+from calculations.market.market import Market
+from calculations.market.reading import read_paths
+from calculations.problems import InputError, Problem, suggestion
+from calculations.results import Calculation
+from calculations.spreadsheets import csv_text
+from indexsite.commands.options import day
+from indexsite.commands.read import add_reading_options, reading_options
+
+_FILES = ("levels.csv", "compositions.csv", "reviews.csv")
+
+
+def main(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="indexsite calculate", description=__doc__)
+    parser.add_argument("indices", nargs="+", metavar="INDEX", help="a built-in code, or the path of a definition file")
+    parser.add_argument("--data", type=Path, required=True, metavar="DIR", help="the data folder")
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="gets a folder for each index")
+    parser.add_argument("--to", type=day, default=date.max, metavar="DATE", help="the last day to calculate")
+    add_reading_options(parser)
+    options = parser.parse_args(argv)
+
+    codes, known = _resolve(options.indices)
+    calculation_order(codes, known)  # refuses a cycle before the data is read
+    reading = read_paths([options.data], reading_options(options))
+    for warning in reading.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    calculations = calculate_all(codes, known, Market(reading.dataset), options.to)
+    for code, calculation in calculations.items():
+        for finding in calculation.findings:
+            print(
+                f"{'note' if finding.kind == 'level_step' else 'warning'}: {code}: {finding.message}", file=sys.stderr
+            )
+    if problems := [_why_it_stopped(calculation) for calculation in calculations.values() if calculation.stop]:
+        raise InputError(problems)
+    _write({code: dict(_tables(calculations[code])) for code in codes}, options.out)
+    for code in codes:
+        *_, last = calculations[code].levels()
+        print(f"{code}: {len(calculations[code].days):,} levels, the last {last.published:f} on {last.day}")
+    return 0
+
+
+def _resolve(arguments: list[str]) -> tuple[list[str], dict[str, Methodology]]:
+    """The codes that are asked for, and every index that they may be built on. Files win over built-in indices."""
+    codes: list[str] = []
+    known: dict[str, Methodology] = {}
+    for argument in dict.fromkeys(arguments):
+        if Path(argument).is_file() or Path(argument).suffix.lower() in (".yaml", ".yml"):
+            methodology = read_definition(Path(argument))
+            for code in known.keys() & methodology.codes:
+                raise InputError(Problem(f"{code} is also defined in another of the files.", argument))
+            known |= by_code([methodology])
+            codes += methodology.codes
+        else:
+            codes.append(argument.upper())
+    if set(codes).union(*(known[code].built_on(code) for code in known)) - known.keys():
+        known = by_code(built_in().values()) | known
+    for code in (code for code in codes if code not in known):
+        hint = suggestion(code, known) or f" The built-in ones are {', '.join(sorted(known))}."
+        raise InputError(Problem(f"{code} is neither a built-in index nor a definition file.{hint}"))
+    return list(dict.fromkeys(codes)), known
+
+
+def _why_it_stopped(calculation: Calculation) -> Problem:
+    assert calculation.stop
+    problem = calculation.stop.problem
+    hint = f" With --to {calculation.as_of}, the levels up to then are written." if calculation.as_of else ""
+    return Problem(f"{calculation.code}: {problem.cause}{hint}", problem.file, problem.line)
+
+
+def _tables(calculation: Calculation) -> Iterator[tuple[str, str]]:
+    levels = list(calculation.levels())
+    figures = list(dict.fromkeys(name for level in levels for name in level.figures))
+    rows = (
+        (level.day, f"{level.published:f}", level.unrounded, level.version, *map(level.figures.get, figures))
+        for level in levels
+    )
+    yield "levels.csv", csv_text(["date", "level", "unrounded", "version", *figures], rows)
+    if any(isinstance(rules.base, Basket) for rules in calculation.methodology.all_rules(calculation.code)):
+        weights = ((level.day, *line) for level in levels if level.adoption for line in level.adoption.weights.items())
+        yield "compositions.csv", csv_text(["date", "instrument", "weight"], weights)
+    if calculation.reviews:
+        decisions = (
+            (review.day, review.adoption_day, name, "yes" if selected else "no", *reason)
+            for review in calculation.reviews
+            for name, selected, *reason in review.decisions
+        )
+        header = ["date", "adoption", "instrument", "selected", "rule", "detail", "rank"]
+        yield "reviews.csv", csv_text(header, decisions)
+
+
+def _write(tables: Mapping[str, Mapping[str, str]], out: Path) -> None:
+    """Everything is written aside first, so that a full disk leaves no partial output."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=out, prefix=".") as scratch:
+            for code, files in tables.items():
+                for name, text in files.items():
+                    Path(scratch, f"{code}.{name}").write_text(text, encoding="utf-8", newline="")
+            for code in tables:
+                (out / code).mkdir(exist_ok=True)
+            for code, files in tables.items():
+                for name in _FILES:
+                    if name in files:
+                        Path(scratch, f"{code}.{name}").replace(out / code / name)
+                    else:
+                        (out / code / name).unlink(missing_ok=True)  # an earlier run's would mislead
+    except OSError as error:
+        raise InputError(Problem(f"The output can't be written: {error.strerror}.", str(out))) from error
