@@ -7,13 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from calculations.market.reading.grid import Cell, as_text
-from calculations.market.reading.numbers import NO_VALUE, PLAIN, Unit, decimal_mark, looks_like_number, spell
-from calculations.market.reading.report import quoted, refusal
+from calculations.market.reading.grid import NO_TEXT, NO_VALUE, Cell, as_text
+from calculations.market.reading.numbers import PLAIN, Unit, decimal_mark, looks_like_number, spell
+from calculations.market.reading.report import quoted
 from calculations.market.reading.table import Table
-
-# Among words, these are values: NA is Namibia.
-_WORDS = {"na", "nd", "none", "nan"}
 
 
 def read_attributes(table: Table, columns: Sequence[int], mark: str | None) -> dict[str, NDArray[Any]]:
@@ -22,11 +19,11 @@ def read_attributes(table: Table, columns: Sequence[int], mark: str | None) -> d
     for column in columns:
         name = table.keys[column]
         if not name:
-            raise refusal(f"{quoted(table.headings[column])} can't name an attribute", table.file, table.header_line)
-        table.find([name])
+            raise table.refusal(f"{quoted(table.headings[column])} can't name an attribute")
+        table.require_unique(column)
         is_numeric = any(map(looks_like_number, table.distinct([column])))
         is_percent = name.endswith(("_pct", "_percent")) or "%" in table.headings[column]
-        blanks = NO_VALUE if is_numeric else NO_VALUE - _WORDS
+        blanks = NO_VALUE if is_numeric else NO_TEXT | {"#n/a"}
         values, positions = table.convert(column, partial(_canonical, mark, blanks, is_percent), "")
         attributes[name] = np.array(values, object)[positions]
     return attributes

@@ -3,18 +3,19 @@
 import re
 from collections.abc import Callable
 
+from calculations.market.reading.grid import NO_TEXT
 from calculations.market.reading.report import quoted
 
-_PAIR = re.compile(r"([A-Z]{3})[-/_. ]?([A-Z]{3})(?:=X?)?")
+_PAIR = re.compile(r"(?:FX)?([A-Z]{3})[-/_. ]?([A-Z]{3})(?:=X?)?")
 _TENORS = {"": "spot", "spot": "spot", "1m": "1M"}
 
 
 def optional(parse: Callable[[str], str]) -> Callable[[str], str]:
-    return lambda text: text and parse(text)
+    return lambda text: "" if text.lower() in NO_TEXT else parse(text)
 
 
 def identifier(text: str) -> str:
-    if not text:
+    if text.lower() in NO_TEXT:
         raise ValueError("the id is missing")
     if not text.isprintable():
         raise ValueError(f"{quoted(text)} has a line break or a control character in it")
@@ -46,7 +47,7 @@ def exchange(text: str) -> str:
 
 
 def isin(text: str) -> str:
-    from stdnum.isin import calc_check_digit
+    from stdnum.isin import calc_check_digit  # slow to import, and few files have ISINs
 
     code = _code(text.replace(" ", ""), "[A-Z]{2}[A-Z0-9]{9}[0-9]", "an ISIN")
     if calc_check_digit(code[:-1]) != code[-1]:
@@ -75,5 +76,5 @@ def tenor(text: str) -> str:
 
 def _code(text: str, pattern: str, description: str) -> str:
     if not text.isascii() or not re.fullmatch(pattern, text.upper()):
-        raise ValueError(f"{quoted(text)} is not {description}" if text else f"{description}, is missing")
+        raise ValueError(f"{quoted(text)} is not {description}" if text else f"it is empty, and needs {description}")
     return text.upper()

@@ -6,9 +6,8 @@ from difflib import get_close_matches
 from calculations.market.reading import headings
 from calculations.market.reading.numbers import looks_like_number
 from calculations.market.reading.options import ReadOptions
-from calculations.market.reading.report import quoted, refusal
+from calculations.market.reading.report import quoted
 from calculations.market.reading.table import Table
-from calculations.problems import InputError
 
 # Words that no wide file has for a series, whereas LOW, OPEN and NAV are also tickers.
 _SURE_FIELDS = {"instrument", "pair", "series", "tenor", "ticker", "symbol", "rate", "obs_value", *headings.CLOSE}
@@ -22,10 +21,11 @@ class Columns:
 
 
 def choose_columns(table: Table, dates: int, kind: str, options: ReadOptions) -> Columns:
-    table.find([table.keys[dates]] if table.keys[dates] in headings.DATE else [])
+    if table.keys[dates] in headings.DATE:
+        table.require_unique(dates)
     columns = [at for at, heading in enumerate(table.headings) if heading and at != dates and not _is_aside(table, at)]
     if not columns:
-        raise _refusal(table, "there is no column of values beside the dates")
+        raise table.refusal("there is no column of values beside the dates")
     if _has_fields(table, columns, dates, kind):
         chosen = _by_field(table, columns, kind, options)
     else:
@@ -42,17 +42,13 @@ def _refuse_adjusted(table: Table, chosen: Columns) -> None:
     if not any(map(headings.is_adjusted, table.headings)):
         labels += table.titles
     if label := next(filter(headings.is_adjusted, labels), None):
-        raise _refusal(table, f"{quoted(label)} says that the closes are adjusted: only closes as traded can be used")
-
-
-def _refusal(table: Table, cause: str) -> InputError:
-    return refusal(cause, table.file, table.header_line)
+        raise table.refusal(f"{quoted(label)} says that the closes are adjusted: only closes as traded can be used")
 
 
 def _is_aside(table: Table, column: int) -> bool:
-    """Whether the column has remarks, flags or the date over again."""
+    """Whether the column has remarks, flags, the row numbers of an export or the date over again."""
     name = table.keys[column]
-    if name.endswith("_flags"):
+    if name.endswith("_flags") or name == "unnamed_0":
         return True
     if name not in headings.DATE and name not in headings.REMARKS:
         return False
@@ -82,11 +78,12 @@ def _by_field(table: Table, columns: list[int], kind: str, options: ReadOptions)
         field = next((word for word in headings.VALUE[kind] if word in table.keys), None)
         values = [at for at in columns if table.keys[at] == field]
     if not values:
+        cause = f"no column is headed {headings.VALUE[kind][0]}"
         if any(headings.is_adjusted(table.headings[at]) for at in columns):
-            raise _refusal(table, "there is an adjusted close, which can't be used, but no close as traded")
-        raise _refusal(table, f"no column is headed {headings.VALUE[kind][0]}: pick the values with --column")
+            cause += ", and an adjusted close can't be used"
+        raise table.refusal(f"{cause}: pick the values with --column")
     if len(values) > 1 and (names is not None or not table.tickers):
-        raise _refusal(table, f"more than one column is headed {quoted(table.headings[values[0]])}")
+        raise table.refusal(f"more than one column is headed {quoted(table.headings[values[0]])}")
     if not options.column:
         _warn_of_unread(table, [at for at in columns if at not in values], kind, has_tenors=tenors is not None)
     return Columns({at: table.tickers[at] if table.tickers else "" for at in values}, names, tenors)
@@ -97,7 +94,7 @@ def _warn_of_unread(table: Table, columns: list[int], kind: str, *, has_tenors: 
     unknown = [at for at in columns if table.keys[at] not in known and not headings.is_adjusted(table.headings[at])]
     for at in unknown:
         if kind == "fx" and not has_tenors and get_close_matches(table.keys[at], ["tenor"]):
-            raise _refusal(table, f"there is no column tenor: is {quoted(table.headings[at])} meant to be it?")
+            raise table.refusal(f"there is no column tenor: is {quoted(table.headings[at])} meant to be it?")
     if unknown:
         table.report.warn(f"these columns are not read: {_listed(table, unknown)}", table.file, table.header_line)
 
@@ -109,7 +106,7 @@ def _picked(table: Table, columns: list[int], wanted: str) -> list[int]:
     picked = [at for at in columns if table.headings[at] == wanted.strip()]
     picked = picked or [at for at in columns if table.keys[at] == headings.key(wanted)]
     if not picked:
-        raise _refusal(table, f"there is no column {quoted(wanted)} among {_listed(table, columns)}")
+        raise table.refusal(f"there is no column {quoted(wanted)} among {_listed(table, columns)}")
     return picked
 
 

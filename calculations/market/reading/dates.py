@@ -1,15 +1,13 @@
 """Reads dates in any usual spelling. The order of day and month is settled for a whole column, never cell by cell."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, timedelta
-from functools import partial
 
 import numpy as np
 
 from calculations.arrays import DAY, Days
-from calculations.market.reading.grid import Cell, as_text
+from calculations.market.reading.grid import NO_TEXT, Cell, as_text
 from calculations.market.reading.options import DATE_ORDERS
 from calculations.market.reading.report import quoted, refusal
 from calculations.market.reading.table import Table
@@ -49,7 +47,7 @@ _CERTAIN = [
         rf"{_MONTH}{_GAP}{_DAY}[-/., ]+{_YEAR}",
     )
 ]
-_ORDERED = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
+_ORDERED = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)", re.ASCII)
 
 
 def looks_like_date(text: str) -> bool:
@@ -62,11 +60,19 @@ def looks_like_date(text: str) -> bool:
 def read_dates(table: Table, column: int, order: str | None, *, required: bool = True) -> Days:
     cells = [cell for cell in table.distinct([column]) if not ISO_DATE.fullmatch(as_text(cell))]
     _warn_of_doubts(table, column, cells)
-    order = order or _settle_order(table, column, cells)
+    ordered = [cell for cell in cells if isinstance(cell, str) and _ORDERED.fullmatch(_bare(cell))]
+    _refuse_half_converted(table, column, ordered)
+    # 13.01.2024 and 01/02/2024 were not written by the same hand, so the one says nothing about the other.
+    spellings: dict[str, list[str]] = {}
+    for text in ordered:
+        spellings.setdefault(_bare(text).lstrip("0123456789")[0], []).append(text)
+    orders: dict[Cell, str] = {}
+    for texts in spellings.values():
+        orders |= dict.fromkeys(texts, order or _settle_order(table, column, texts))
 
     def parse(cell: Cell) -> str:
-        if cell != "":
-            return _parse(as_text(cell), order).isoformat()
+        if as_text(cell).lower() not in NO_TEXT:
+            return _parse(as_text(cell), orders.get(cell, "dmy")).isoformat()
         if required:
             raise ValueError("the date is missing")
         return "NaT"
@@ -106,21 +112,33 @@ def _parse(text: str, order: str) -> date:
     return day
 
 
-def _attempt(parse: Callable[[str], date], text: str) -> date | None:
+def _attempt(text: str, order: str) -> date | None:
     try:
-        return parse(text)
+        return _parse(text, order)
     except ValueError:
         return None
 
 
-def _settle_order(table: Table, column: int, cells: list[Cell]) -> str:
-    texts = [cell for cell in cells if isinstance(cell, str) and _ORDERED.fullmatch(_bare(cell))]
-    readings = {
-        order: [_attempt(partial(_parse, order=order), text) for text in texts] for order in (*DATE_ORDERS, "ymd")
-    }
+def _refuse_half_converted(table: Table, column: int, ordered: list[str]) -> None:
+    """A spreadsheet that expects the other order swaps day and month where it can, and leaves the rest as text."""
+    if not ordered or any(_attempt(text, "dmy") and _attempt(text, "mdy") for text in ordered):
+        return
+    cells = set(table.distinct([column])).difference(ordered)
+    converted = {day: cell for cell in cells if (day := _attempt(as_text(cell), "dmy"))}
+    if all(day.day <= 12 for day in converted) and (swappable := [day for day in converted if day.day != day.month]):
+        cause = (
+            f"{table.label(column)}: the date {min(swappable)} is ambiguous. Only days up to the 12th are written so, "
+            f"and the rest like {quoted(ordered[0])}: a spreadsheet may have swapped day and month. "
+            "Use the original file, or write all the dates alike"
+        )
+        raise refusal(cause, table.file, table.line_of(converted[min(swappable)], [column]))
+
+
+def _settle_order(table: Table, column: int, texts: list[str]) -> str:
+    readings = {order: [_attempt(text, order) for text in texts] for order in (*DATE_ORDERS, "ymd")}
     # Where neither order fits every date, the better one is taken, and the dates that it doesn't fit are refused.
     best, other = sorted(DATE_ORDERS, key=lambda order: readings[order].count(None))
-    if not texts or None in readings[best]:
+    if None in readings[best]:
         return best
     for rival in (other, "ymd"):
         # Two-digit years could stand first. That is a real doubt only if it brings the dates closer together.

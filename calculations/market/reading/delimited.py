@@ -22,7 +22,13 @@ def delimited_grid(content: bytes, file: str) -> Grid:
         separator = declared[1].decode()
     else:
         separator = max(_SEPARATORS, key=lambda separator: _longest_even_run(content[:_SAMPLE_BYTES], separator))
-    return make_grid(file, separator, _rows(content, file, separator))
+    return make_grid(file, separator, _rows(_without_padding(content, separator), file, separator))
+
+
+def _without_padding(content: bytes, separator: str) -> bytes:
+    """Without spaces after closing quotes, which the csv module refuses."""
+    padding = rb" +(?=[%b\r\n]|\Z)" % separator.encode()
+    return re.sub(rb'("[^"]*")(?:%b)?' % padding, rb"\1", content) if re.search(b'"' + padding, content) else content
 
 
 def _text(content: bytes) -> io.TextIOWrapper:

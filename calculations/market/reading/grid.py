@@ -18,6 +18,10 @@ Cell = str | float
 Codes = NDArray[np.int32]
 Lines = NDArray[np.int64]
 
+NO_TEXT = {"", ".", "..", "-", "--", "–", "—", "n/a", "n.a.", "null"}
+# These mean no value only among numbers: NA is Namibia, and NAN a ticker.
+NO_VALUE = NO_TEXT | {"na", "nd", "nan", "none", "#n/a", "#n/a n/a"}
+
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _ODD_SPACES = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), ord(" "))
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff"))

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 
 def key(heading: str) -> str:
-    """A heading in lower snake case: `Ex-Date` is `ex_date`."""
-    return "_".join(re.findall(r"[^\W_]+", heading.lower()))
+    """A heading in lower snake case: `Ex-Date` is `ex_date`, and the numbered `4. close` is `close`."""
+    return "_".join(re.findall(r"[^\W_]+", re.sub(r"^\d\. ", "", heading.lower())))
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -18,13 +18,13 @@ DATE = _words(
     "datum fecha data dato time_period datetime timestamp period day time"
 )
 NAME = {
-    "prices": _words("instrument ticker symbol ric isin code id"),
+    "prices": _words("instrument ticker symbol ric isin code id fund name"),
     "fx": _words("pair currency_pair symbol ticker currency"),
     "rates": _words("series series_id rate_type ticker symbol"),
 }
 CLOSE = _words(
     "close unadjusted_close close_last closing_price close_price px_last "
-    "schlusskurs schluss clôture cloture cierre chiusura slotkoers zamkniecie"
+    "schlusskurs schluss clôture cloture fermeture cierre chiusura slotkoers zamkniecie"
 )
 # These are the close only where nothing is called the close.
 _LEVEL = _words("nav price last_price last kurs zuletzt dernier último ultimo level value obs_value")
@@ -36,7 +36,7 @@ VALUE = {
 # What vendors put beside the close.
 OTHER_FIELDS = _words(
     "open high low volume vol change bid ask turnover vwap dividend dividends dividend_amount stock_splits "
-    "split_coefficient erster eröffnung hoch tief volumen stuecke stücke"
+    "split_coefficient erster eröffnung eröffn hoch tief volumen stuecke stücke ouverture haut bas"
 )
 REMARKS = _words("remark remarks note notes comment comments flag flags status source")
 

@@ -1,7 +1,7 @@
 """Finds the table in a grid: below the titles, above the footnotes, and perhaps lying on its side."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 import numpy as np
@@ -16,15 +16,20 @@ from calculations.market.reading.table import Table
 
 Rows = list[list[str]]
 
+# What stands over the dates in a row of tickers. Any other word makes the row a title, such as `Source,Vendor`.
+_TICKER_CORNERS = {"", "tickers", "symbols", *headings.NAME["prices"], *headings.DATE}
 
-def record_table(grid: Grid, required: Collection[str], report: Report) -> Table:
-    """The table under the first row that has all the required headings."""
+
+def record_table(grid: Grid, required: Collection[str], fits: Callable[[str, str], bool], report: Report) -> Table:
+    """The table under the first row that has all the required headings. `fits` says if a cell suits a heading."""
     top = _top(grid)
     missing = [[name for name in required if name not in keys] for keys in (set(map(key, row)) for row in top)]
     header = min(range(len(top)), key=lambda row: len(missing[row]))
     if missing[header]:
         cause = f"the header has no column {' or '.join(missing[header])}; it needs {', '.join(required)}"
         raise refusal(cause, grid.file, int(grid.lines[header]))
+    keys = [key(heading) for heading in top[header]]
+    _refuse_data_above(grid, top, header, lambda row: all(fits(name, row[keys.index(name)]) for name in required))
     return _table(grid, header, top[header], range(header + 1, len(grid.lines)), report)
 
 
@@ -33,6 +38,9 @@ def series_table(grid: Grid, report: Report) -> tuple[Table, int]:
     top = _top(grid)
     if found := _date_heading(top):
         header, dates = found
+        _refuse_data_above(
+            grid, top, header, lambda row: looks_like_date(row[dates]) and any(map(looks_like_number, row))
+        )
         start = _first_row_of_data(grid, top, header + 1, dates, report)
         names, tickers = _stacked_headings(top, header, dates)
     elif (across := _dates_across(top)) is not None:
@@ -49,6 +57,14 @@ def _top(grid: Grid) -> Rows:
     if not len(grid.lines):
         raise refusal("the file is empty", grid.file)
     return [grid.row(row) for row in range(min(len(grid.lines), limits.ROWS_ABOVE_HEADER + 2))]
+
+
+def _refuse_data_above(grid: Grid, top: Rows, header: int, is_data: Callable[[list[str]], bool]) -> None:
+    """Sorting can move the header down among the rows, and those above it must not pass for titles."""
+    for at in range(header):
+        if is_data(top[at]):
+            cause = f"this row of data stands above the header, which is on line {grid.lines[header]}"
+            raise refusal(cause, grid.file, int(grid.lines[at]))
 
 
 def _date_heading(top: Rows) -> tuple[int, int] | None:
@@ -72,10 +88,19 @@ def _stacked_headings(top: Rows, header: int, dates: int) -> tuple[list[str], li
     stack = top[max(header - 1, 0) : header + 1]
     if sum(map(bool, top[header])) == 1 and header:
         stack = top[max(header - 2, 0) : header]
-    stack = [[cell if at != dates else top[header][dates] for at, cell in enumerate(row)] for row in stack]
-    fields = [row for row in stack if any(map(headings.is_price_field, row))]
-    tickers = [row for row in stack if row not in fields and all(row)]
-    return (fields[-1], tickers[0] if tickers else []) if fields else (stack[-1], [])
+    fields = next((row for row in reversed(stack) if _names_fields(row[:dates] + row[dates + 1 :])), None)
+    others = [row for row in stack if row is not fields and key(row[dates]) in _TICKER_CORNERS]
+
+    def cornered(row: list[str]) -> list[str]:
+        return [*row[:dates], top[header][dates], *row[dates + 1 :]]
+
+    if fields is None:
+        return cornered(stack[-1]), []
+    return cornered(fields), next(filter(all, map(cornered, others)), [])
+
+
+def _names_fields(cells: list[str]) -> bool:
+    return any(map(headings.is_price_field, cells)) or all(key(cell) in headings.OTHER_FIELDS for cell in cells)
 
 
 def _first_row_of_data(grid: Grid, top: Rows, start: int, dates: int, report: Report) -> int:
@@ -92,9 +117,8 @@ def _end_of_data(grid: Grid, start: int, dates: int, report: Report) -> int:
     while end > start + 1:
         row = grid.row(end - 1)
         is_total = key(row[dates]) in ("total", "totals", "sum")
-        is_note = not any(cell[:1].isdigit() or looks_like_number(cell) for cell in row) and not looks_like_date(
-            row[dates]
-        )
+        has_digits = any(cell[:1].isdigit() or looks_like_number(cell) for cell in row)
+        is_note = not has_digits and not looks_like_date(row[dates])
         if not is_total and not is_note:
             break
         end -= 1

@@ -8,11 +8,9 @@ from enum import StrEnum
 import numpy as np
 
 from calculations.arrays import Floats
-from calculations.market.reading.grid import Cell
+from calculations.market.reading.grid import NO_VALUE, Cell
 from calculations.market.reading.report import quoted, refusal
 from calculations.market.reading.table import Table
-
-NO_VALUE = {"", ".", "..", "-", "--", "–", "—", "n/a", "n.a.", "#n/a", "#n/a n/a", "nan", "null", "na", "nd", "none"}
 
 PLAIN = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # Thousands are set off by one mark throughout, or in lakhs.

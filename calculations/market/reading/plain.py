@@ -4,6 +4,7 @@ It judges nothing. At the first irregularity it gives way to the general path, w
 """
 
 import io
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,8 @@ from calculations.market.reading.report import Report
 from calculations.market.reading.table import Table
 
 _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b',\n\r"'))
-_OUTLINE = bytes.maketrans(b"123456789.E", b"0000000000e")
+# Before 3.1, pandas rounds long numbers wrongly unless it is asked not to. Since then it warns if it is asked.
+_EXACT: dict[str, Any] = {"float_precision": "round_trip"} if pd.__version__ < "3.1" else {}
 
 
 def plain_table(content: bytes, file: str, kind: str, report: Report) -> Table | None:
@@ -38,7 +40,7 @@ def plain_table(content: bytes, file: str, kind: str, report: Report) -> Table |
     text_columns = [at for at, name in enumerate(names) if headings.key(name) in text_headings]
     number_columns = sorted(set(range(len(names))) - set(text_columns))
     frame = _parse(content, len(header), text_columns, number_columns)
-    if frame is None or frame[0].hasnans or not all(map(ISO_DATE.fullmatch, frame[0].cat.categories)):
+    if frame is None or frame[0].hasnans or not all(map(ISO_DATE.fullmatch, frame[0].unique())):
         return None
     numbers = frame[number_columns].to_numpy(np.float64)
     if np.isinf(numbers).any():
@@ -47,24 +49,21 @@ def plain_table(content: bytes, file: str, kind: str, report: Report) -> Table |
     cells: list[Cell] = [""]
     codes = {}
     for column in text_columns:
-        # pandas codes an empty cell as -1, which picks the last text.
-        texts = [*map(tidy, frame[column].cat.categories), ""]
-        positions = np.array([len(cells) + at if text else 0 for at, text in enumerate(texts)], np.int32)
-        codes[column] = positions[frame[column].cat.codes]
+        places, distinct = pd.factorize(frame[column].to_numpy())
+        # An empty cell's place is -1, which picks the last text.
+        texts = [*map(tidy, distinct), ""]
+        codes[column] = np.array([len(cells) + at if text else 0 for at, text in enumerate(texts)], np.int32)[places]
         cells += texts
     lines = np.broadcast_to(np.arange(2, rows + 2)[:, None], frame.shape)
     return Table(file, ",", report, 1, names, lines, cells, codes, dict(zip(number_columns, numbers.T, strict=True)))
 
 
 def _parse(content: bytes, start: int, text_columns: list[int], number_columns: list[int]) -> pd.DataFrame | None:
-    outline = content.translate(_OUTLINE).lower()
     # pandas would take true and false for 1 and 0.
-    if outline.find(b"true", start) >= 0 or outline.find(b"false", start) >= 0:
+    if any(content.lower().find(word, start) >= 0 for word in (b"true", b"false")):
         return None
-    # pandas' quick parser rounds correctly up to 15 digits with no exponent. Its exact one takes much longer.
-    is_short = outline.find(b"0" * 16, start) < 0 and outline.find(b"0e", start) < 0
-    del outline
-    dtypes = dict.fromkeys(text_columns, "category") | dict.fromkeys(number_columns, np.dtype(float))
+    # Not categories, in which pandas turns the id 0700 into the number 700.
+    dtypes = dict.fromkeys(text_columns, np.dtype(object)) | dict.fromkeys(number_columns, np.dtype(float))
     try:
         return pd.read_csv(
             io.BytesIO(content),
@@ -73,8 +72,9 @@ def _parse(content: bytes, start: int, text_columns: list[int], number_columns: 
             dtype=dtypes,
             keep_default_na=False,
             na_values=[""],
-            float_precision="high" if is_short else "round_trip",
-            low_memory=False,
+            # Reading in pieces spares memory on a long file, but is slow on a wide one.
+            low_memory=len(dtypes) < 10,
+            **_EXACT,
         )
     except ValueError:
         return None

@@ -23,6 +23,7 @@ from calculations.market.reading.report import Report, refusal
 from calculations.market.reading.series import Observations, read_series
 from calculations.market.reading.sources import Source, Unpacker, unknown_kind
 from calculations.market.reading.table import Table
+from calculations.market.reading.workbooks import workbook_grids
 from calculations.problems import Problem
 
 _NO_OPTIONS = ReadOptions()
@@ -67,13 +68,11 @@ class _Reader:
         check_letter_case(self._ids(None, "list"), self.report)
         self.report.raise_faults()
         if not kinds:
-            raise refusal("there are no rows of data", origin)
+            raise refusal("there are no values to read", origin)
         return Reading(Dataset(**kinds), tuple(self.report.warnings))
 
     def _take_source(self, source: Source) -> None:
         if source.is_workbook:
-            from calculations.market.reading.workbooks import workbook_grids
-
             for kind, grid in workbook_grids(source, self.report):
                 with self.report.going_on():
                     self._take_grid(grid, kind)

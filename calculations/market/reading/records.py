@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from calculations.market.dataset import ORIGIN_COLUMNS, RECORD_COLUMNS
 from calculations.market.reading import codes, headings
 from calculations.market.reading.attributes import read_attributes
-from calculations.market.reading.dates import read_dates
+from calculations.market.reading.dates import looks_like_date, read_dates
 from calculations.market.reading.events import event_faults, event_type
-from calculations.market.reading.grid import Grid
+from calculations.market.reading.grid import Grid, as_text
 from calculations.market.reading.layout import record_table
-from calculations.market.reading.numbers import Unit, decimal_mark, read_numbers
+from calculations.market.reading.numbers import Unit, decimal_mark, looks_like_number, read_numbers
 from calculations.market.reading.options import ReadOptions
-from calculations.market.reading.report import Report, quoted, refusal
+from calculations.market.reading.report import Report, quoted
 from calculations.market.reading.table import Table
 
 # The columns that a file must have, with a value in every row.
@@ -46,7 +46,7 @@ _EMPTY = {"object": "", "float64": np.nan, "datetime64[s]": np.datetime64("NaT",
 
 
 def read_records(grid: Grid, kind: str, options: ReadOptions, report: Report) -> pd.DataFrame:
-    table = record_table(grid, _REQUIRED[kind], report)
+    table = record_table(grid, _REQUIRED[kind], _fits, report)
     dtypes = RECORD_COLUMNS[kind]
     found = {name: column for name in dtypes if (column := table.find([name])) is not None}
     others = [at for at, heading in enumerate(table.headings) if heading and at not in found.values()]
@@ -67,7 +67,18 @@ def read_records(grid: Grid, kind: str, options: ReadOptions, report: Report) ->
     for rows, cause in _faults(records, kind):
         for record in records[rows & sound].to_dict("records"):
             report.refuse(cause.format_map(record), table.file, record["_line"])
+    if kind == "withholding" and 0 < records["rate"].max() < 1:
+        report.warn("every rate is below 1, and is read as percent: 30% is written 30, not 0.3", table.file)
     return records
+
+
+def _fits(name: str, text: str) -> bool:
+    if name not in _TEXTS:
+        return looks_like_number(text) if name in _NUMBERS else looks_like_date(text)
+    try:
+        return bool(_TEXTS[name](text))
+    except ValueError:
+        return False
 
 
 def _check_unknown_columns(table: Table, unknown: list[int], absent: list[str]) -> None:
@@ -79,11 +90,11 @@ def _check_unknown_columns(table: Table, unknown: list[int], absent: list[str]) 
         suspects = get_close_matches(name, absent, cutoff=0.7) or [
             other for other in absent if other not in _SELDOM_GIVEN or other in name.split("_")
         ]
-        if "from" in absent and (name.endswith("date") or name in ("since", "start", "effective")):
+        if "from" in absent and any(looks_like_date(as_text(cell)) for cell in table.distinct([column])):
             suspects = ["from"]
         if suspects:
             cause = f"the column {heading} is unknown, and there is none called {' or '.join(suspects)}"
-            raise refusal(f"{cause}: rename it, or take it out", table.file, table.header_line)
+            raise table.refusal(f"{cause}: rename it, or take it out")
         table.report.warn(f"the column {heading} is not read", table.file, table.header_line)
 
 
@@ -96,6 +107,9 @@ def _read_columns(
         if name in _TEXTS:
             yield name, table.texts(column, _TEXTS[name] if name in required else codes.optional(_TEXTS[name]))
         elif name in _NUMBERS:
+            # A missing close is carried and flagged, but an event without its amount is another event.
+            failed = [code for code in table.used_codes([column]) if as_text(table.cells[code]).startswith("#N/A")]
+            table.refuse(column, dict.fromkeys(failed, "#N/A is a spreadsheet's error: give a number, or nothing"))
             yield name, read_numbers(table, [column], mark, _NUMBERS[name])[:, 0]
         else:
             yield name, read_dates(table, column, options.date_order, required=name in required)

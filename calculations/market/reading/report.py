@@ -44,4 +44,5 @@ class Report:
 
     def raise_faults(self) -> None:
         if self.faults:
-            raise InputError(self.faults)
+            # They were found column by column, but will be mended line by line.
+            raise InputError(sorted(self.faults, key=lambda fault: (fault.file, fault.line is None, fault.line)))

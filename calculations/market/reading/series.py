@@ -68,7 +68,7 @@ def _series_name(text: str, kind: str, options: ReadOptions) -> str:
 def _given_name(table: Table, count: int, kind: str, options: ReadOptions) -> str:
     if count > 1:
         cause = f"--name names one series, but the file has {count}: pick one with --column, or leave --name out"
-        raise refusal(cause, table.file, table.header_line)
+        raise table.refusal(cause)
     try:
         return _series_name(tidy(options.name or ""), kind, options)
     except ValueError as error:
@@ -81,7 +81,7 @@ def _names_in_header(table: Table, columns: Columns, kind: str, options: ReadOpt
         return [_given_name(table, len(columns.values), kind, options)], series
     if not all(columns.values.values()):
         cause = "nothing says whose values these are: add a column of instruments, pairs or series, or give --name"
-        raise refusal(cause, table.file, table.header_line)
+        raise table.refusal(cause)
     names = []
     for text in columns.values.values():
         try:
@@ -103,7 +103,7 @@ def _names_in_column(table: Table, column: int, kind: str, options: ReadOptions)
 def _with_tenors(table: Table, column: int, pairs: list[str], series: Positions) -> tuple[list[str], Positions]:
     tenors, positions = table.convert(column, lambda cell: codes.tenor(as_text(cell)), "")
     if named := next((pair for pair in pairs if " " in pair), None):
-        raise refusal(f"{named} names a tenor, and so does the column tenor", table.file, table.header_line)
+        raise table.refusal(f"{named} names a tenor, and so does the column tenor")
     names = [fx_series(pair, tenor) if pair and tenor else "" for pair in pairs for tenor in tenors]
     return names, series * len(tenors) + positions[:, None]
 

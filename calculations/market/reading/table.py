@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from calculations.arrays import Floats, Positions
 from calculations.market.reading.grid import Cell, Codes, Lines, as_text
 from calculations.market.reading.headings import key
-from calculations.market.reading.report import Report, refusal
+from calculations.market.reading.report import Report, quoted, refusal
+from calculations.problems import InputError
 
 T = TypeVar("T")
 
@@ -40,12 +41,18 @@ class Table:
 
     def find(self, choices: Iterable[str]) -> int | None:
         """The column under the first of these headings that the table has."""
-        for choice in choices:
-            if self.keys.count(choice) > 1:
-                raise refusal(f"more than one column is headed {choice!r}", self.file, self.header_line)
-            if choice in self.keys:
-                return self.keys.index(choice)
-        return None
+        column = next((self.keys.index(choice) for choice in choices if choice in self.keys), None)
+        if column is not None:
+            self.require_unique(column)
+        return column
+
+    def require_unique(self, column: int) -> None:
+        if self.keys.count(self.keys[column]) > 1:
+            raise self.refusal(f"more than one column is headed {quoted(self.headings[column])}")
+
+    def refusal(self, cause: str) -> InputError:
+        """A fault in the header."""
+        return refusal(cause, self.file, self.header_line)
 
     def used_codes(self, columns: Sequence[int]) -> list[int]:
         used = np.zeros(len(self.cells), bool)
