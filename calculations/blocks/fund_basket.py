@@ -113,13 +113,7 @@ class FundBasket(Base):
         for name in state.navs.keys() & pricing.columns.keys():
             navs[0, pricing.columns[name]] = state.navs[name]
         with np.errstate(divide="ignore", invalid="ignore"):
-            growth = (
-                navs[1:]
-                / navs[:-1]
-                * Pricing(
-                    context.quotes.ignoring("dividend", *PAYOUTS), days, self._lines, context.currency
-                ).event_effects()[1:]
-            )
+            growth = navs[1:] / navs[:-1] * pricing.event_effects("dividend", *PAYOUTS)[1:]
         weights, parent_weights = np.zeros(navs.shape), np.zeros(len(pricing.names))
         for fund in self.funds:
             parent = pricing.columns[fund.instrument]

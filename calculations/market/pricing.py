@@ -1,7 +1,7 @@
 """The prices of many instruments over an index's calculation days, as matrices."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from datetime import date
 from functools import cached_property
 
@@ -80,20 +80,20 @@ class Pricing:
         quoted_on = self.dated[row, column].item() or self.day(row)
         return self.quotes.listing(self.names[column], quoted_on).currency
 
-    def ex_close(self, row: int, column: int) -> float:
+    def ex_close(self, row: int, column: int, ignored: Container[str] = ()) -> float:
         """The close before `row`, after that row's events on gross amounts."""
         price = float(self.closes[row - 1, column])
         for event in self.events.get(row, ()):
-            if event.instrument == self.names[column]:
+            if event.instrument == self.names[column] and event.type not in ignored:
                 price = self.quotes.after(event, price, self.day(row - 1))
         return price
 
-    def event_effects(self) -> Floats:
-        """For each close, the factor that takes the price effect of that day's events out."""
+    def event_effects(self, *ignored: str) -> Floats:
+        """For each close, the factor that takes the price effect of that day's events out, but for those types."""
         factors = np.ones(self.closes.shape)
         for row, events in self.events.items():
-            for column in {self.columns[event.instrument] for event in events if event.type not in self.quotes.ignored}:
-                if self.closes[row - 1, column] > 0 and (ex_close := self.ex_close(row, column)) > 0:
+            for column in {self.columns[event.instrument] for event in events if event.type not in ignored}:
+                if self.closes[row - 1, column] > 0 and (ex_close := self.ex_close(row, column, ignored)) > 0:
                     factors[row, column] = self.closes[row - 1, column] / ex_close
         return factors
 

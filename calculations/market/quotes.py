@@ -18,14 +18,10 @@ ONE_DAY = timedelta(days=1)
 
 
 class Quotes:
-    def __init__(self, market: Market, fx: FxRates, decimals: int | None, ignored: tuple[str, ...] = ()) -> None:
+    def __init__(self, market: Market, fx: FxRates, decimals: int | None) -> None:
         self.market = market
         self.fx = fx
         self.decimals = decimals
-        self.ignored = ignored
-
-    def ignoring(self, *event_types: str) -> "Quotes":
-        return Quotes(self.market, self.fx, self.decimals, event_types)
 
     def rounded(self, closes: Floats, instruments: Sequence[str]) -> Floats:
         """Closes, a column for each instrument, as the rules round them. Our own indices' levels are no quotes."""
@@ -52,7 +48,7 @@ class Quotes:
 
     def after(self, event: Event, price: float, day: date) -> float:
         """The price after `event`, on gross amounts, with the closes and FX rates of `day`."""
-        return price if event.type in self.ignored else ex_price(event, price, self.worth(event, day))
+        return ex_price(event, price, self.worth(event, day))
 
     def worth(self, event: Event, day: date, other_price: float | None = None) -> float:
         """The event's amount or, for a spin-off, the price of a new share, in the instrument's currency."""

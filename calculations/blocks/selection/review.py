@@ -39,13 +39,12 @@ class Reviewing:
         return np.concatenate([before, as_days(self.day)])
 
     def history(self, names: Iterable[str], days: Days, currency: str = "") -> Pricing:
-        """Prices for `adjusted_closes`, in which a regular dividend is passed over."""
-        return Pricing(self.context.quotes.ignoring("dividend"), days, names, currency or self.context.currency)
+        return Pricing(self.context.quotes, days, names, currency or self.context.currency)
 
 
 def adjusted_closes(history: Pricing) -> Floats:
-    """The closes in their own currencies, with the price effect of events taken out."""
-    return history.closes * np.cumprod(history.event_effects(), axis=0)
+    """The closes in their own currencies, with the price effect of every event but a regular dividend taken out."""
+    return history.closes * np.cumprod(history.event_effects("dividend"), axis=0)
 
 
 @dataclass(frozen=True)
