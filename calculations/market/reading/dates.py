@@ -51,8 +51,6 @@ _ORDERED = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)", re.ASCII)
 
 
 def looks_like_date(text: str) -> bool:
-    if len(text) > 60:
-        return False
     text = _bare(text)
     return bool(_ORDERED.fullmatch(text)) or any(pattern.fullmatch(text) for pattern in _CERTAIN)
 
@@ -83,6 +81,8 @@ def read_dates(table: Table, column: int, order: str | None, *, required: bool =
 
 def _bare(text: str) -> str:
     """The date as written, without its weekday, time or zone."""
+    if len(text) > 60:  # No date is this long, and the patterns would take quadratic time.
+        return ""
     return _TIME.sub("", _WEEKDAY.sub("", text.lower()))
 
 

@@ -49,7 +49,7 @@ def series_table(grid: Grid, report: Report) -> tuple[Table, int]:
         header, start = _unnamed_dates(grid, top)
         dates, names, tickers = 0, top[header], []
     table = _table(grid, header, names, range(start, _end_of_data(grid, start, dates, report)), report)
-    titles = [cell for row in top[:header] for cell in row if cell and cell not in names]
+    titles = sorted({cell for row in top[:header] for cell in row} - {"", *names})
     return replace(table, tickers=tickers, titles=titles), dates
 
 

@@ -65,7 +65,7 @@ def _parse(content: bytes, start: int, text_columns: list[int], number_columns: 
     # Not categories, in which pandas turns the id 0700 into the number 700.
     dtypes = dict.fromkeys(text_columns, np.dtype(object)) | dict.fromkeys(number_columns, np.dtype(float))
     try:
-        return pd.read_csv(
+        frame: pd.DataFrame = pd.read_csv(
             io.BytesIO(content),
             header=None,
             skiprows=1,
@@ -78,3 +78,4 @@ def _parse(content: bytes, start: int, text_columns: list[int], number_columns: 
         )
     except ValueError:
         return None
+    return frame

@@ -45,7 +45,7 @@ def read_series(table: Table, dates: int, kind: str, options: ReadOptions) -> Ob
         names, series = _with_tenors(table, columns.tenors, names, series)
 
     values = read_numbers(table, list(columns.values), options.decimal, _UNITS[kind])
-    # Indexing by a list would copy out what is only one line number per row.
+    # A line number per row or, where the table lies on its side, per column.
     lines = table.lines[:, :1] if table.lines.strides[1] == 0 else table.lines[:1, list(columns.values)]
     name_lines = [table.header_line] * len(names)
     if columns.names is not None:

@@ -57,7 +57,7 @@ def _sheets(source: Source, report: Report) -> Iterator[tuple[str, Grid]]:
 
 def _cell(value: object) -> Cell:
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return "TRUE" if value else "FALSE"
     if isinstance(value, int | float):
         return float(value)
     return value.isoformat() if isinstance(value, date) else str(value)

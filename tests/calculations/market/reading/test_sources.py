@@ -61,12 +61,12 @@ def test_an_unknown_option():
 def test_a_workbook_is_read_as_it_is_shown():
     sheets = {
         "withholding": [["country", "rate"], ["US", (0.3, "0%")], ["DE", (0.26375, "0.000%")], ["CA", 25]],
-        "instruments": [["instrument", "currency"], [(700, "0000"), "HKD"], [7203, "JPY"]],
+        "instruments": [["instrument", "currency"], [(700, "0000"), "HKD"], [7203, "JPY"], [True, "USD"]],
         "prices": SHEET,
     }
     reading = read({"data.xlsx": workbook(sheets, hidden=["prices"])})
     assert rows(reading, "withholding") == [("US", 30, None), ("DE", 26.375, None), ("CA", 25, None)]
-    assert list(reading.dataset.instruments["instrument"]) == ["0700", "7203"]
+    assert list(reading.dataset.instruments["instrument"]) == ["0700", "7203", "TRUE"]
     assert rows(reading, "prices") == []
     assert [str(warning) for warning in reading.warnings] == ["data.xlsx, sheet prices: a hidden sheet is not read"]
 

@@ -69,6 +69,10 @@ def test_dates(text):
     assert understood("prices", f'date,A\n"{text}",1\n') == [("2024-01-15", "A", 1)]
 
 
+def test_a_huge_cell_is_no_date_and_is_not_shown_whole():
+    assert_refused("prices", f"date,A\n1{' ' * 100_000}1,1\n", 2, "...' is not a date")
+
+
 def test_serial_dates_are_read_with_a_warning():
     reading = read({"prices.csv": "date,A\n45306,1\n"})
     assert rows(reading, "prices") == [("2024-01-15", "A", 1)]
