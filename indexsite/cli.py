@@ -9,6 +9,7 @@ COMMANDS = {
     "calculate": "calculate indices from a data folder, with no database",
     "read": "print how a data file is understood",
     "schema": "print the JSON Schema of definition files",
+    "simulate": "write simulated markets as a data folder",
     "load": "take data files into a site",
     "import": "add indices that already run elsewhere to a site, with their history",
     "demo": "run a demo site, on simulated data or your own",
