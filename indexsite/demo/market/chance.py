@@ -10,7 +10,7 @@ import numpy as np
 
 from calculations.arrays import DAY, Days, Floats
 
-SEED = 1
+SEED = 7
 FIRST_DAY = date(2003, 9, 1)
 YEAR = 261  # weekdays
 
@@ -19,7 +19,7 @@ class Timeline:
     """The weekdays from the first day to the end of a year. Everything is simulated on these rows."""
 
     def __init__(self, last_year: int) -> None:
-        days = np.arange(FIRST_DAY, date(last_year + 1, 1, 1), dtype=DAY)
+        days = np.arange(str(FIRST_DAY), f"{last_year + 1}-01-01", dtype=DAY)
         self.days: Days = days[np.is_busday(days)]
         self.years: Floats = np.arange(len(self.days)) / YEAR
         self.months = np.unique(self.days.astype("datetime64[M]"))

@@ -23,11 +23,11 @@ class Country(NamedTuple):
 COUNTRIES = {
     country.code: country
     for country in (
-        Country("US", "America", "XNYS", "USD", 106, 50, 3, 30),
-        Country("CA", "America", "XTSE", "CAD", 18, 40, 3, 25),
-        Country("DE", "Europe", "XETR", "EUR", 32, 45, 12, 26.375),
-        Country("GB", "Europe", "XLON", "GBX", 34, 700, 6, 0),
-        Country("NL", "Europe", "XAMS", "EUR", 24, 35, 12, 15),
+        Country("US", "America", "XNYS", "USD", 104, 50, 3, 30),
+        Country("CA", "America", "XTSE", "CAD", 22, 40, 3, 25),
+        Country("DE", "Europe", "XETR", "EUR", 26, 45, 12, 26.375),
+        Country("GB", "Europe", "XLON", "GBX", 28, 700, 6, 0),
+        Country("NL", "Europe", "XAMS", "EUR", 20, 35, 12, 15),
         Country("JP", "Asia", "XTKS", "JPY", 106, 2500, 6, 15.315),
     )
 }

@@ -32,7 +32,7 @@ class Economy:
         world = shocks("world", rows)
         # Volatility comes in long regimes, and flares up for some weeks after a fall.
         fright = fading_sum(-0.05 * np.vstack([[0], world[:-1]]), 25)
-        self.turbulence = np.clip(np.exp(0.27 * wander("regime", rows, 1, 120) + fright - 0.1), 0.5, 3.0)
+        self.turbulence = np.clip(np.exp(0.3 * wander("regime", rows, 1, 120) + fright - 0.1), 0.5, 3.0)
         regional = 0.115 * world + 0.085 * shocks("regions", rows, len(REGIONS))
         self.regions = self._walk(regional, half_life_years=3)
         self.sectors = self.moves("sectors", np.full(len(SECTORS), 0.08))
@@ -53,7 +53,8 @@ class Economy:
     def _policy_rate(self, currency: str) -> Floats:
         years = FIRST_DAY.year + (FIRST_DAY.month - 1) / 12 + self.timeline.years
         cycle = 1.25 * np.sin(np.maximum(years - _TURNING_YEARS[-1], 0) * 2 * np.pi / 9)
-        return np.round((np.interp(years, _TURNING_YEARS, _POLICY[currency]) - cycle) * 4) / 4
+        in_quarter_points: Floats = np.round((np.interp(years, _TURNING_YEARS, _POLICY[currency]) - cycle) * 4) / 4
+        return in_quarter_points
 
     def fx(self) -> dict[str, Floats]:
         fixings = dict(self.spots)

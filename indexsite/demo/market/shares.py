@@ -12,7 +12,7 @@ from indexsite.demo.market.companies import Company, companies
 from indexsite.demo.market.economy import REGIONS, SECTORS, Economy
 
 # The yearly growth of a typical share's log value, with dividends. A portfolio earns more, by diversification.
-TREND = 0.05
+TREND = 0.055
 _RARE_EVENTS = ("special_dividend", "special_dividend", "stock_dividend", "rights_issue", "buyback")
 _RARE_EVENTS_A_MONTH = 0.002
 
@@ -28,7 +28,7 @@ class Shares:
         own = economy.moves("shares", 0.11 + 0.07 * risk + 0.06 * own_risk)
         self.growth = (
             TREND * self.timeline.years[:, None]
-            + (0.55 + 0.9 * risk) * economy.regions[:, [REGIONS.index(seat.country.region) for seat in seats]]
+            + (0.7 + 0.6 * risk) * economy.regions[:, [REGIONS.index(seat.country.region) for seat in seats]]
             + economy.sectors[:, [SECTORS.index(seat.sector) for seat in seats]]
             + own
         )

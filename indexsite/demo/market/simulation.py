@@ -85,7 +85,7 @@ def _announced(
 ) -> Iterator[Event]:
     """The events that become known in the span. One that is due on a holiday goes ex on the next trading day."""
     first, last = after + NOTICE, until + NOTICE
-    days = np.arange(first - _LONGEST_CLOSURE, last + timedelta(days=1), dtype=DAY)
+    days = np.arange(str(first - _LONGEST_CLOSURE), str(last + timedelta(days=1)), dtype=DAY)
     trading_days = {
         exchange: set((days[calendars.are_open(exchange, days)] if exchange else days).tolist())
         for exchange in set(exchanges.values())

@@ -55,7 +55,7 @@ class Universe:
         trading = (company for company in self._companies if company.first_row <= row < company.end_row)
         return sorted(trading, key=lambda company: company.seat)
 
-    def snapshots(self, after: date, until: date) -> Iterator[tuple[date | str, ...]]:
+    def snapshots(self, after: date, until: date) -> Iterator[tuple[object, ...]]:
         for month, row in enumerate(self.timeline.month_ends):
             day = day_at(self.timeline.days, row)
             is_due = day.month % 3 == 0 or (day.month % 3 == 2 and day.year >= _MID_QUARTER_FROM)
