@@ -35,7 +35,7 @@ class Economy:
         self.turbulence = np.clip(np.exp(0.3 * wander("regime", rows, 1, 120) + fright - 0.1), 0.5, 3.0)
         regional = 0.115 * world + 0.085 * shocks("regions", rows, len(REGIONS))
         self.regions = self._walk(regional, half_life_years=3)
-        self.sectors = self.moves("sectors", np.full(len(SECTORS), 0.08))
+        self.sectors = self.moves("sectors", np.full(len(SECTORS), 0.07), half_life_years=20)
         self._policy = {currency: self._policy_rate(currency) for currency in _POLICY}
         self.spots = {
             pair: np.round(level * np.exp(self.moves(pair, np.array([volatility]), 1.5)[:, 0]), decimals)

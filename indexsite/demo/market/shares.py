@@ -7,7 +7,7 @@ import numpy as np
 
 from calculations.arrays import Floats, day_at
 from calculations.market.events import Event, ex_price
-from indexsite.demo.market.chance import YEAR, stream
+from indexsite.demo.market.chance import YEAR, fading_sum, stream
 from indexsite.demo.market.companies import Company, companies
 from indexsite.demo.market.economy import REGIONS, SECTORS, Economy
 
@@ -25,16 +25,17 @@ class Shares:
         self.companies = companies(self.timeline)
         seats = [company for company in self.companies if not company.first_row]
         risk, own_risk, generosity = stream("styles").uniform(size=(3, len(seats)))
-        own = economy.moves("shares", 0.11 + 0.07 * risk + 0.06 * own_risk)
+        # Hardly drawn back, or any index of the largest companies would lag the market for ever.
+        own = economy.moves("shares", 0.1 + 0.06 * risk + 0.06 * own_risk, half_life_years=60)
         self.growth = (
             TREND * self.timeline.years[:, None]
-            + (0.7 + 0.6 * risk) * economy.regions[:, [REGIONS.index(seat.country.region) for seat in seats]]
+            + (0.75 + 0.5 * risk) * economy.regions[:, [REGIONS.index(seat.country.region) for seat in seats]]
             + economy.sectors[:, [SECTORS.index(seat.sector) for seat in seats]]
             + own
         )
-        # Dividends follow prices only in part, so a share that has fallen yields more.
+        # Dividends follow prices with a delay, so a share that has fallen yields more.
         usual_yields = np.where(generosity < 0.12, 0, 0.008 + 0.03 * generosity - 0.006 * risk)
-        self.yields = usual_yields * np.exp(-0.6 * own)
+        self.yields = usual_yields * np.exp(-fading_sum(np.diff(own, axis=0, prepend=0), YEAR))
         self.events: list[Event] = []
         self.closes: dict[str, Floats] = {}
         self._monthly_rows = cache(self.timeline.monthly_rows)

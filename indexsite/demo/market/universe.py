@@ -45,7 +45,7 @@ class Universe:
         in_euros = _currency_growth(economy)
         currencies = np.column_stack([in_euros[seat.country.currency][ends] for seat in seats])
         paid_out = 0.02 * self.timeline.years[ends, None]
-        self._caps = 14e9 * np.exp(0.7 * sizes + shares.growth[ends, :UNIVERSE_SIZE] - paid_out) * currencies
+        self._caps = 16e9 * np.exp(0.6 * sizes + shares.growth[ends, :UNIVERSE_SIZE] - paid_out) * currencies
         self._traded = self._caps * 0.006 * np.exp(0.3 * turnovers + 0.2 * wander("trading", months, len(seats), 6))
         self._conduct = wander("conduct", months, len(seats), 60)
         self._scores = np.clip(60 + 10 * wander("scores", months, len(seats), 48), 0, 100)
