@@ -9,6 +9,7 @@ import numpy as np
 from calculations.arrays import Days, as_days, day_at, row_until
 from calculations.blocks.block import BlockState, Context, Saved, Track
 from calculations.blocks.fields import listed
+from calculations.blocks.overlays.daily import Decrement
 from calculations.definitions.dependencies import calculation_order
 from calculations.definitions.needs import missing_needs
 from calculations.definitions.schema import IndexRules, Methodology, Version
@@ -59,8 +60,8 @@ def calculate(
     reached = _State.restore(state)
     start = methodology.all_rules(code)[0].start.date
     stretches: list[Stretch] = []
-    stop = None if reached else _why_it_cannot_start(methodology.rules_on(code, start), market, until)
     until = min([until, *(market.indices[other].as_of or date.min for other in methodology.built_on(code))])
+    stop = None if reached else _why_it_cannot_start(methodology.rules_on(code, start), market, until)
     for version, first, last in _spans(methodology, reached.day + _ONE_DAY if reached else start, until):
         if stop:
             break
@@ -151,7 +152,9 @@ def _run_blocks(
     track, states[base_key] = rules.base.advance(context, days, saved.get(base_key), level)
     track.require_positive(rules.base.title)
     for key, overlay in zip(overlay_keys, rules.overlays, strict=True):
-        track, states[key] = overlay.advance(context, track, saved.get(key), level)
+        # Points come off the index's own level, also where an amendment has removed the block that lay outside.
+        from_index_level = isinstance(overlay, Decrement) and key == overlay_keys[-1]
+        track, states[key] = overlay.advance(context, track, None if from_index_level else saved.get(key), level)
         track.require_positive(overlay.title)
     return track, states
 

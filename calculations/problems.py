@@ -35,6 +35,10 @@ class Stop(Exception):
         self.problem = Problem(cause, file, line)
         super().__init__(str(self.problem))
 
+    def on(self, day: date) -> "Stop":
+        """The same cause, for the day on which it first matters."""
+        return Stop(day, self.problem.cause, self.problem.file, self.problem.line)
+
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence to append to a message, if `word` looks like a slip for a known one."""

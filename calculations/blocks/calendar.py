@@ -1,6 +1,7 @@
 """An index's calculation days."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, timedelta
 from typing import Annotated
 
@@ -16,10 +17,11 @@ _LEAP_YEAR = 2000
 
 
 def _closure(text: str) -> str:
-    try:
-        return date.fromisoformat(text if len(text) > 5 else f"{_LEAP_YEAR}-{text}").isoformat()[-len(text) :]
-    except ValueError:
-        raise ValueError("must be a date such as 2024-12-24, or 12-24 for every year") from None
+    in_full = text if len(text) > 5 else f"{_LEAP_YEAR}-{text}"
+    with suppress(ValueError):
+        if date.fromisoformat(in_full).isoformat() == in_full:  # other ISO spellings would match no day
+            return text
+    raise ValueError("must be a date such as 2024-12-24, or 12-24 for every year")
 
 
 def _closure_in_words(text: str) -> str:

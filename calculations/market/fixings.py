@@ -104,17 +104,21 @@ class FxRates:
         max_age = self.max_age if max_age is None else max_age
         rates = np.full(len(days), np.nan)
         routes = []
+        unserved = np.ones(len(days), bool)
         # The route is chosen day by day, so that a pair which starts to be quoted later changes no earlier rate.
         for route in self._routes(major_currency(source), major_currency(target), tenor):
             legs = tuple(Fixings.last_known(self._panel, series, days, self._decimals) for series, _ in route)
-            taken = np.isnan(rates)
+            taken, is_live = unserved.copy(), unserved.copy()
             product = np.full(len(days), _in_major_units(source) / _in_major_units(target))
             for leg, (_, inverted) in zip(legs, route, strict=True):
                 taken &= leg.within(max_age) & (leg.values > 0)
+                is_live &= leg.within(self.max_age) & (leg.values > 0)
                 product = np.divide(product, leg.values, where=taken, out=product) if inverted else product * leg.values
             rates[taken] = product[taken]
             routes.append((legs, taken))
-            if not np.isnan(rates).any():
+            # Where the day's own fixing is required, a gap in a live pair is not filled from another source's cross.
+            unserved &= ~(taken | is_live)
+            if not unserved.any():
                 break
         return Conversion(source, target, days, rates, tuple(routes), max_age)
 

@@ -106,6 +106,10 @@ class Pricing:
 
     def refusal(self, row: int, column: int) -> Stop:
         name, day = self.names[column], self.day(row)
+        try:
+            self.quotes.price(name, day)
+        except Stop as impossible_event:
+            return impossible_event.on(day)
         currency = self.quoted_currency(row, column)
         if np.isnan(self.fx[row, column]):
             return Stop(day, f"{self.conversion(currency).why_missing(row)} {name} needs it.")
@@ -142,4 +146,7 @@ class Pricing:
                 row = row_from(self.days, ex_date)
                 if row < len(self.days) and not column_dates[row] >= np.datetime64(ex_date):
                     still_carried = ~(column_dates[row:] >= np.datetime64(ex_date))
-                    closes[row:, column][still_carried] = self.quotes.price(name, self.day(row))
+                    try:
+                        closes[row:, column][still_carried] = self.quotes.price(name, self.day(row))
+                    except Stop:  # it stops only an index that needs this price, and `refusal` then says why
+                        closes[row:, column][still_carried] = np.nan

@@ -15,7 +15,7 @@ from calculations.engine import calculate_all
 from calculations.market.market import Market
 from calculations.market.reading import read_paths
 from calculations.problems import InputError, Problem, suggestion
-from calculations.results import Calculation
+from calculations.results import Calculation, Level
 from calculations.spreadsheets import csv_text
 from indexsite.commands.options import day
 from indexsite.commands.read import add_reading_options, reading_options
@@ -89,7 +89,8 @@ def _tables(calculation: Calculation) -> Iterator[tuple[str, str]]:
     )
     yield "levels.csv", csv_text(["date", "level", "unrounded", "version", *figures], rows)
     if any(isinstance(rules.base, Basket) for rules in calculation.methodology.all_rules(calculation.code)):
-        weights = ((level.day, *line) for level in levels if level.adoption for line in level.adoption.weights.items())
+        adopted = _compositions(calculation, levels[0])
+        weights = ((when, *line) for when, composition in adopted.items() for line in composition.items())
         yield "compositions.csv", csv_text(["date", "instrument", "weight"], weights)
     if calculation.reviews:
         decisions = (
@@ -99,6 +100,17 @@ def _tables(calculation: Calculation) -> Iterator[tuple[str, str]]:
         )
         header = ["date", "adoption", "instrument", "selected", "rule", "detail", "rank"]
         yield "reviews.csv", csv_text(header, decisions)
+
+
+def _compositions(calculation: Calculation, first: Level) -> dict[date, Mapping[str, float]]:
+    """Under an overlay, a basket can be older than the index, and can be renewed on a day that has no level."""
+    held = first.composition()
+    weights: dict[date, Mapping[str, float]] = {
+        first.day: dict(zip(held.instruments, held.weights.tolist(), strict=True))
+    }
+    for stretch in calculation.stretches:
+        weights |= {when: new.weights for when, new in stretch.journal.adoptions.items() if when >= first.day}
+    return weights
 
 
 def _write(tables: Mapping[str, Mapping[str, str]], out: Path) -> None:

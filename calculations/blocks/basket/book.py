@@ -96,7 +96,7 @@ class Book:
         opening = _Opening(self, row)
         applied = [change for event in events if (change := opening.apply(event))]
         if self.treatment.one_share_each:
-            self.shares = ((self.shares > 0) & opening.was_held).astype(float)
+            self.shares = np.where(self.shares > 0, opening.shares_before, 0.0)
         if applied:
             if not (after := opening.market_value()) > 0:
                 raise applied[-1].event.refusal("leaves the basket with nothing to hold.")
@@ -111,7 +111,7 @@ class _Opening:
         self.book = book
         self.pricing = pricing = book.pricing
         self.day, self.eve = pricing.day(row), pricing.day(row - 1)
-        self.was_held = book.shares > 0
+        self.shares_before = book.shares.copy()
         holding = book.holding(row - 1, row)
         self.prices: Floats = pricing.closes[row - 1].copy()
         self.prices[holding.columns] = holding.closes(in_own_currency=True)[0]

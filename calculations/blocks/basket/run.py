@@ -87,13 +87,16 @@ class _Run:
         for row in range(1, len(self.days)):
             if row in self.pricing.events:
                 self._apply_events(row)
-            if row in changes:
-                self.pending.clear()  # this overrides what an earlier review had under way
-                self._review(row, None)
-            elif row in reviews:
-                self._review(row, rules.rebalance)
-            elif row in replacements:
-                self._review_members(row)
+            try:
+                if row in changes:
+                    self.pending.clear()  # this overrides what an earlier review had under way
+                    self._review(row, None)
+                elif row in reviews:
+                    self._review(row, rules.rebalance)
+                elif row in replacements:
+                    self._review_members(row)
+            except Stop as stop:  # a review looks back and ahead, but the levels before it need none of that
+                raise stop.on(self.pricing.day(row)) from stop
             if self.pending:
                 self._move_pending_on(row)
         self._value_until(len(self.days))

@@ -137,9 +137,10 @@ class LargeHighBeta(Rule):
         weights = dict(zip(optimum.names, optimum.weights.tolist(), strict=True))
         left_out = sorted(worse_rank[name] for name in weights if weights[name] <= optimum.negligible_weight)
         needed = left_out[self.at_least - 1] if len(left_out) >= self.at_least else len(weights)
-        top = self.top
-        while (cut := math.ceil(round(top * len(weights), 9))) < needed:
-            top = round(top + self.step, 12)
+        # The cut is rounded up, so it reaches that rank as soon as the part is past the rank before.
+        steps = max(0, math.floor(round(((needed - 1) / len(weights) - self.top) / self.step, 9)) + 1)
+        top = round(self.top + steps * self.step, 12)
+        cut = max(needed, math.ceil(round(top * len(weights), 9)))
         decisions = []
         for name, weight in weights.items():
             if weight > optimum.negligible_weight:

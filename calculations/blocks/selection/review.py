@@ -44,6 +44,7 @@ class Reviewing:
 
 def adjusted_closes(history: Pricing) -> Floats:
     """The closes in their own currencies, with the price effect of every event but a regular dividend taken out."""
+    history.require(np.where(np.isnat(history.dated), 0.0, history.closes), 0, np.arange(len(history.names)))
     return history.closes * np.cumprod(history.event_effects("dividend"), axis=0)
 
 
