@@ -54,7 +54,7 @@ def last_priced_day(methodology: Methodology, code: str, market: Market) -> date
 def calculate(
     methodology: Methodology, code: str, market: Market, until: date, state: Saved | None = None
 ) -> Calculation:
-    """The levels after `state`, up to `until`. If the data or the rules give out, the result ends there and says why."""
+    """The levels after `state`, up to `until`. If data or rules give out, the result ends there and says why."""
     if state and state["format"] != STATE_FORMAT:
         raise ValueError(f"This saved state has format {state['format']}, and only {STATE_FORMAT} can be read.")
     reached = _State.restore(state)

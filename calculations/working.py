@@ -145,9 +145,7 @@ class Holding:
             if column not in self.exited:
                 close, dated = float(pricing.closes[row, column]), pricing.dated[row, column].item()
                 yield Input("price", pricing.names[column], close, day, dated)
-        # Lines in one currency have one rate, so a line for each distinct rate finds every currency.
-        _, places = np.unique(pricing.fx[row].take(self.columns), return_index=True)
-        for currency in sorted({pricing.quoted_currency(row, column) for column in self.columns[places].tolist()}):
+        for currency in pricing.quoted_currencies(row, self.columns):
             yield from (_input("fx", leg, row) for leg in pricing.conversion(currency).legs(row))
 
 

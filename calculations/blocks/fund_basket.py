@@ -136,12 +136,12 @@ class FundBasket(Base):
             risk_levels = parents
             context.journal.note_figures(days, volatility_basket=parents)
         state.level, state.parents_level = levels[-1], parents[-1]
-        state.navs = {name: nav for name, nav in zip(pricing.names, navs[-1].tolist(), strict=True) if nav > 0}
+        state.navs = {pricing.names[column]: float(navs[-1, column]) for column in np.flatnonzero(weights[-1])}
         return Track(days, levels, context.currency, np.ones(len(days), bool), risk_levels), state.save()
 
 
 def _weighted(growth: Floats, weights: Floats) -> Floats:
-    sums: Floats = np.where(weights > 0, growth * weights, 0).sum(axis=1)
+    sums: Floats = (np.where(weights > 0, growth, 0) * weights).sum(axis=1)
     return sums
 
 

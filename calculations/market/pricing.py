@@ -28,15 +28,20 @@ class Pricing:
         self.closes, self.dated = self._last_closes()
 
     @cached_property
+    def _lasting_currencies(self) -> list[str]:
+        """Each column's currency, or nothing where that depends on the day."""
+        listings = map(self.quotes.market.listings, self.names)
+        return [rows[0].currency if len(rows) == 1 and rows[0].since == date.min else "" for rows in listings]
+
+    @cached_property
     def fx(self) -> Floats:
         """The rate that takes each close into the pricing's currency."""
         market = self.quotes.market
         columns_by_currency = defaultdict(list)
         changing = []
-        for column, name in enumerate(self.names):
-            listings = market.listings(name)
-            if len(listings) == 1 and listings[0].since == date.min:
-                columns_by_currency[listings[0].currency].append(column)
+        for column, currency in enumerate(self._lasting_currencies):
+            if currency:
+                columns_by_currency[currency].append(column)
             else:
                 changing.append(column)
         if not changing and columns_by_currency.keys() <= {self.currency}:
@@ -79,6 +84,10 @@ class Pricing:
     def quoted_currency(self, row: int, column: int) -> str:
         quoted_on = self.dated[row, column].item() or self.day(row)
         return self.quotes.listing(self.names[column], quoted_on).currency
+
+    def quoted_currencies(self, row: int, columns: Positions) -> list[str]:
+        lasting = self._lasting_currencies
+        return sorted({lasting[column] or self.quoted_currency(row, column) for column in columns.tolist()})
 
     def ex_close(self, row: int, column: int, ignored: Container[str] = ()) -> float:
         """The close before `row`, after that row's events on gross amounts."""

@@ -1,6 +1,7 @@
 """Calculate indices from a data folder, with no database and no server."""
 
 import argparse
+import os
 import sys
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -57,7 +58,8 @@ def _resolve(arguments: list[str]) -> tuple[list[str], dict[str, Methodology]]:
     codes: list[str] = []
     known: dict[str, Methodology] = {}
     for argument in dict.fromkeys(arguments):
-        if Path(argument).is_file() or Path(argument).suffix.lower() in (".yaml", ".yml"):
+        is_file = os.path.isfile(argument)  # noqa: PTH113  (pathlib raises on a name that no file could have)
+        if is_file or Path(argument).suffix.lower() in (".yaml", ".yml"):
             methodology = read_definition(Path(argument))
             for code in known.keys() & methodology.codes:
                 raise InputError(Problem(f"{code} is also defined in another of the files.", argument))
