@@ -1,6 +1,7 @@
 """Price moves too large to trust: a missed split, closes that were already adjusted, pence for pounds."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -13,8 +14,9 @@ from calculations.working import Finding
 def note_suspect_moves(context: Context, pricing: Pricing) -> None:
     """Looks at the lines that the journal shows as held."""
     limit = context.suspect_move
+    holding_on = cache(lambda row: context.journal.holding_on(pricing.day(row)))
     for row, column in sorted(set(_cells_to_look_at(context, pricing))):
-        holding = context.journal.holding_on(pricing.day(row))
+        holding = holding_on(row)
         if not holding or column not in holding.columns or column in holding.exited:
             continue
         expected = pricing.ex_close(row, column) * pricing.fx[row - 1, column]

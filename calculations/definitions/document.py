@@ -42,6 +42,7 @@ def parse(text: str, file: str) -> Mapping:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         hint = " Indent with spaces, not tabs." if "\\t" in str(error.problem) else ""
+        hint += " The file has no-break spaces, which YAML doesn't take for spaces." if "\xa0" in text else ""
         raise InputError(Problem(f"This is not valid YAML: {error.problem}.{hint}", file, line)) from None
     except (yaml.YAMLError, RecursionError, ValueError, OverflowError):
         raise InputError(Problem("This is not valid YAML, or it is nested too deeply.", file)) from None

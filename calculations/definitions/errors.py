@@ -81,6 +81,8 @@ def _fault(details: ErrorDetails, model: type[BaseModel], value: Any) -> Fault:
             rules = list(rules_in(annotation))
         in_mapping_of_codes = path == ["indices"]
     if details["type"].startswith("union_tag"):
+        if not isinstance(value, dict):
+            return Fault(tuple(path), f"must be {_EXPECTED['model']}.", line)
         key = details["ctx"]["discriminator"].strip("'")
         kinds = [kind for rule in rules for kind in kinds_of(rule)]
         given = details["ctx"].get("tag")
@@ -98,6 +100,8 @@ def _cause(details: ErrorDetails, owner: type[BaseModel], key: str, annotation: 
         return f"is missing. {owner.model_fields[key].description or ''}".strip()
     if kind == "literal_error":
         return _one_of(choices_in(annotation), given)
+    if given is None and kind.endswith("_type"):
+        return "has no value"
     if kind == "value_error":
         cause = str(details["ctx"]["error"])
     elif kind in _LIMITS:

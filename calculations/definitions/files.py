@@ -49,18 +49,19 @@ def read_definition(path: Path) -> Methodology:
             content = file.read(4 * MAX_CHARACTERS + 4)
     except OSError as error:
         raise InputError(Problem(f"It can't be read: {error.strerror}.", str(path))) from None
-    return parse_definition(decoded(content), str(path))
+    if len(content) > 4 * MAX_CHARACTERS:
+        raise InputError(Problem(f"A definition may have at most {MAX_CHARACTERS:,} characters.", str(path)))
+    return parse_definition(decoded(content, str(path)), str(path))
 
 
-def decoded(content: bytes) -> str:
-    """The text of a file as editors save it."""
-    for mark, encoding in ((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"), (b"", "utf-8-sig")):
-        if content.startswith(mark):
-            try:
-                return content.decode(encoding)
-            except UnicodeDecodeError:
-                break
-    return content.decode("cp1252", errors="replace")
+def decoded(content: bytes, file: str = "") -> str:
+    """YAML is UTF-8 or UTF-16. A guessed code page could change a value that a screen compares, without a sign."""
+    encoding = "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8"
+    try:
+        return content.decode(encoding).removeprefix("\ufeff")
+    except UnicodeDecodeError as error:
+        line = content[: error.start].decode(encoding).count("\n") + 1
+        raise InputError(Problem("This is not UTF-8 text. Save the file as UTF-8.", file, line)) from None
 
 
 def parse_definition(text: str, file: str = "") -> Methodology:

@@ -123,6 +123,10 @@ def test_an_index_does_not_inherit_the_identifiers_of_the_one_that_it_is_like():
         ("fee: 2%", "fee: 2%\n        points: 5", 23, "overlays[1] takes either fee or points"),
         ("fee: 2%", "fee: 2%\n        fee: 3%", 25, "fee is given twice, first on line 24"),
         ("        fee", "\tfee", 24, "Indent with spaces, not tabs"),
+        ("{method: equal, cap: 12.5%}", "[equal]", 19, "weighting must be a mapping of keys to values"),
+        ("{method: equal, cap: 12.5%}", "equal", 19, "weighting must be a mapping of keys to values"),
+        ("name: Nordic Café", "name:", 2, "name has no value"),
+        ("format: 1", "format:\xa01", 2, "no-break spaces"),
         ("format: 1", "format: 2", 1, "format must be 1"),
         ("amendments:", "amendmants:", 29, "Did you mean amendments?"),
         ("like: NORDIC", "like: NORDIK", 26, "further up in this file. Did you mean NORDIC?"),
@@ -211,11 +215,17 @@ def test_the_limits_of_yaml(text, words):
     assert words in problems(text)[0].cause
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_a_file_as_editors_save_it(tmp_path, encoding, newline):
     (tmp_path / "own.yaml").write_text(TEXT, encoding=encoding, newline=newline)
     assert read_definition(tmp_path / "own.yaml") == parse_definition(TEXT)
+
+
+def test_a_code_page_is_not_guessed(tmp_path):
+    (tmp_path / "own.yaml").write_text(TEXT, encoding="cp1252")
+    with pytest.raises(InputError, match=r"own\.yaml, line 2: This is not UTF-8"):
+        read_definition(tmp_path / "own.yaml")
 
 
 def test_a_file_that_is_not_there(tmp_path):
