@@ -65,6 +65,8 @@ class Review:
     kind: Literal["selection", "replacement"]
     decisions: tuple[Decision, ...]
     figures: Mapping[str, float] = field(default_factory=dict)
+    # What the basket would weigh if it took the result on at the review's closes.
+    weights: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ COMMANDS = {
     "demo": "run a demo site, on simulated data or your own",
     "serve": "run a real site: web server, workers and scheduler",
     "create-admin": "make a real site's first admin",
-    "verify": "check that the site's records are what was written",
+    "verify": "check the audit chain and reproduce every published level",
     "clock": "show or move a demo's clock",
 }
 # Not `flush`, `loaddata` or `createsuperuser`, which would go round the site's rules.

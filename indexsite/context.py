@@ -1,13 +1,16 @@
+from functools import partial
+
 from django.conf import settings
 from django.http import HttpRequest
 
 from governance.access.actions import has_admin
 from indexsite.demo.accounts import offered_accounts
+from indexsite.navigation import menus
 
 
 def frame(request: HttpRequest) -> dict[str, object]:
     """What base.html and the sign-in page need. A template calls the functions only if it uses them."""
-    return site_notice() | {"has_admin": has_admin, "demo_accounts": offered_accounts}
+    return site_notice() | {"menus": partial(menus, request), "has_admin": has_admin, "demo_accounts": offered_accounts}
 
 
 def site_notice() -> dict[str, object]:

@@ -1,3 +1,7 @@
+from typing import Self
+
+from django.core.exceptions import ValidationError
+
 from calculations.problems import InputError, Problem
 
 
@@ -6,3 +10,9 @@ class Refusal(InputError):
 
     def __init__(self, *causes: str) -> None:
         super().__init__(Problem(cause) for cause in causes)
+
+    @classmethod
+    def of(cls, error: ValidationError) -> Self:
+        if hasattr(error, "error_dict"):
+            return cls(*(f"{field}: {' '.join(messages)}" for field, messages in error.message_dict.items()))
+        return cls(*error.messages)

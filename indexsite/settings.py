@@ -25,6 +25,7 @@ def _service(variable: str) -> str:
 
 SECRET_KEY = _home.secret_key()
 ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
+SITE_URL = environ.Env().str("INDEXSITE_URL", default="http://127.0.0.1:8000").rstrip("/")
 ROOT_URLCONF = "indexsite.urls"
 TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en-gb"
@@ -33,6 +34,11 @@ USE_I18N = False
 INSTALLED_APPS = [
     "governance.audit",
     "governance.access",
+    "governance.marketdata",
+    "governance.catalogue",
+    "governance.announcements",
+    "governance.publication",
+    "governance.oversight",
     "indexsite",
     "allauth",
     "allauth.account",
@@ -107,7 +113,8 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
 LOGIN_URL = "account_login"
-LOGIN_REDIRECT_URL = ACCOUNT_LOGOUT_REDIRECT_URL = "home"
+LOGIN_REDIRECT_URL = "inbox"
+ACCOUNT_LOGOUT_REDIRECT_URL = "home"
 ACCOUNT_ADAPTER = "governance.access.adapter.AccountAdapter"
 ACCOUNT_FORMS = {"login": "governance.access.forms.SignInForm"}
 ACCOUNT_LOGIN_METHODS = {"email"}
@@ -130,12 +137,13 @@ TEMPLATES = [
         "DIRS": [_assets / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
+            "builtins": ["indexsite.filters", "indexsite.trail.tags"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "indexsite.context.frame",
-            ]
+            ],
         },
     }
 ]
@@ -168,7 +176,10 @@ CONTENT_SECURITY_POLICY = {
 }
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["rest_framework.authentication.SessionAuthentication"],
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "governance.access.tokens.TokenAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
     # A public route has to say so.
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],

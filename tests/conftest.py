@@ -10,7 +10,9 @@ from governance.access.actions import add_person, create_first_admin
 from governance.access.models import Role, User
 from governance.audit import clock
 from governance.audit.background import runner
+from governance.audit.background.scheduler import queue_due_jobs
 from governance.audit.models import Job
+from tests.support import indices
 from tests.support.database import drop_triggers
 from tests.support.site import Site
 
@@ -123,3 +125,26 @@ def page(browser):
         page.on("pageerror", lambda error: errors.append(str(error)))
         yield page
     assert errors == []
+
+
+@pytest.fixture
+def tick(move_clock, run_jobs):
+    """`tick("2024-01-16T22:00Z")` moves the clock, and runs what the scheduler would then queue."""
+
+    def move_and_run(moment):
+        move_clock(moment)
+        queue_due_jobs()
+        return run_jobs()
+
+    return move_and_run
+
+
+@pytest.fixture
+def pair(cast, tick, move_clock):
+    """PAIR and DOUBLE of `tests.support.indices`, published for their first week. It is then Saturday noon."""
+    move_clock(indices.SATURDAY_NOON)
+    indices.load(instruments=indices.INSTRUMENTS, prices=indices.FIRST_WEEK)
+    family = indices.add_family(indices.PAIR)
+    indices.add_family(indices.DOUBLE)
+    tick(indices.SATURDAY_NOON)
+    return family.indices.get()

@@ -1,11 +1,19 @@
 """Which of the data that a definition declares is not there, as far as can be told without calculating."""
 
 from calculations.blocks.fields import Need, Rule
+from calculations.definitions.schema import Methodology
 from calculations.market.market import Market
 
 
 def missing_needs(rules: Rule, market: Market) -> list[Need]:
     return [need for need in sorted(rules.needs()) if not _is_met(need, market)]
+
+
+def needs_to_start(methodology: Methodology, code: str, market: Market) -> list[Need]:
+    """The missing data that the first version needs from its first day, which a later side pocket's NAV is not."""
+    rules = methodology.rules_on(code, methodology.all_rules(code)[0].start.date)
+    held = set(rules.base.instruments(market, rules.start.date, rules.start.date))
+    return [need for need in missing_needs(rules, market) if need.kind != "prices" or need.name in held]
 
 
 def _is_met(need: Need, market: Market) -> bool:

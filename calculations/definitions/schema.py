@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -88,15 +88,21 @@ class Close(Rule):
     cut_off_hours: Annotated[int, Field(ge=0, le=480)] = 12
     """How long after the close the day's data may still arrive."""
 
+    max_move: Multiple = 0.15
+    """A level that moves by more than this in a day is held until staff have looked at it."""
+
     def moment(self, day: date) -> datetime:
         return datetime.combine(day, time.fromisoformat(self.time), ZoneInfo(self.zone))
+
+    def cut_off(self, day: date) -> datetime:
+        return self.moment(day).astimezone(UTC) + timedelta(hours=self.cut_off_hours)
 
     def last_closed_day(self, now: datetime) -> date:
         today = now.astimezone(ZoneInfo(self.zone)).date()
         return today if self.moment(today) <= now else today - timedelta(days=1)
 
     def last_day_past_cut_off(self, now: datetime) -> date:
-        return self.last_closed_day(now - timedelta(hours=self.cut_off_hours))
+        return self.last_closed_day(now.astimezone(UTC) - timedelta(hours=self.cut_off_hours))
 
 
 class IndexRules(Rule):
@@ -168,7 +174,8 @@ class IndexRules(Rule):
             *sentences,
             "Unless a rule below says otherwise, a missing value is the last one known. An FX or interest rate that "
             f"is more than {counted(self.max_fixing_age, 'weekday')} old stops the index.",
-            f"A component's move of more than {percent(self.suspect_move)} in a day is suspect.",
+            f"A level is held for a check if it moves by more than {percent(self.close.max_move)} in a day, or if a "
+            f"component moves by more than {percent(self.suspect_move)}.",
         ]
 
 

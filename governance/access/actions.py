@@ -6,7 +6,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from governance.access.models import Role, RoleGrant, User
+from governance.access.models import Organisation, Role, RoleGrant, User
 from governance.access.permissions import require_role
 from governance.audit.log import record
 
@@ -50,6 +50,26 @@ def set_roles(actor: User, person: User, roles: Collection[Role], *, reason: str
         after={"roles": after},
         reason=reason,
     )
+
+
+@transaction.atomic
+def add_organisation(actor: User, *, name: str) -> Organisation:
+    require_role(actor, Role.ADMIN)
+    organisation = Organisation(name=name.strip())
+    organisation.full_clean()
+    organisation.save()
+    record("organisation.added", actor=actor, subject=organisation)
+    return organisation
+
+
+@transaction.atomic
+def set_organisation(actor: User, person: User, organisation: Organisation | None) -> None:
+    require_role(actor, Role.ADMIN)
+    if person.organisation != organisation:
+        before, after = ({"organisation": firm and firm.name} for firm in (person.organisation, organisation))
+        person.organisation = organisation
+        person.save(update_fields=["organisation"])
+        record("person.organisation_changed", actor=actor, subject=person, before=before, after=after)
 
 
 def _add(actor: User | None, email: str, name: str, roles: Collection[Role], password: str | None) -> User:

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 
@@ -11,6 +13,18 @@ class Role(models.TextChoices):
     ADMIN = "admin", "Admin"
 
 
+class Organisation(models.Model):
+    """A client firm. It holds the licences, and its people use them."""
+
+    name = models.CharField(max_length=200, unique=True)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class UserManager(BaseUserManager["User"]):
     def with_role(self, role: Role) -> "models.QuerySet[User]":
         return self.filter(is_active=True, grants__role=role)
@@ -21,6 +35,7 @@ class User(AbstractBaseUser):
 
     email = models.EmailField("e-mail address", unique=True)
     name = models.CharField(max_length=150)
+    organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, blank=True, related_name="people")
     is_active = models.BooleanField(default=True)
     added_at = models.DateTimeField(default=clock.now)
 
@@ -39,6 +54,34 @@ class User(AbstractBaseUser):
         return [role for role in Role if role in held]
 
 
+class Policy(models.Model):
+    """The one row of numbers by which this site is governed."""
+
+    consultation_days = models.PositiveSmallIntegerField("days of consultation on a material change", default=28)
+    voting_days = models.PositiveSmallIntegerField("days that a vote stays open", default=14)
+    quorum = models.PositiveSmallIntegerField("fewest votes that decide a proposal", default=3)
+    notice_days = models.PositiveSmallIntegerField("days of notice of an amendment", default=14)
+    termination_notice_days = models.PositiveSmallIntegerField("days of notice of a termination", default=60)
+    component_notice_days = models.PositiveSmallIntegerField("trading days of notice of a component change", default=2)
+    event_notice_days = models.PositiveSmallIntegerField("trading days of notice of a corporate action", default=2)
+    restatement_days = models.PositiveSmallIntegerField("business days within which staff may restate", default=2)
+    review_months = models.PositiveSmallIntegerField("most months between reviews of a methodology", default=12)
+    one_person_mode = models.BooleanField("one-person mode", default=False)
+
+    class Meta:
+        verbose_name_plural = "policies"
+
+    def __str__(self) -> str:
+        return "the policies"
+
+    @classmethod
+    def current(cls) -> "Policy":
+        return cls.objects.first() or cls(pk=1)
+
+    def values(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in self._meta.fields if not field.primary_key}
+
+
 class RoleGrant(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="grants")
     role = models.CharField(max_length=20, choices=Role)
@@ -48,3 +91,41 @@ class RoleGrant(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user}: {self.get_role_display()}"
+
+
+class TokenScope(models.TextChoices):
+    READ = "read", "Read what I may see"
+    DATA = "data", "Send market data and quotes"
+    ANNOUNCE = "announce", "Post announcements"
+    GOVERN = "govern", "Propose and vote"
+
+
+class Token(models.Model):
+    """A key to the API. It acts as its owner, within its scopes. Only its hash is kept."""
+
+    owner = models.ForeignKey(User, models.PROTECT, related_name="tokens")
+    name = models.CharField(max_length=100)
+    hash = models.CharField(max_length=64, unique=True)
+    scopes = models.JSONField()
+    made_at = models.DateTimeField()
+    expires_on = models.DateField()
+    revoked_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"the token “{self.name}” of {self.owner}"
+
+
+class Mail(models.Model):
+    to = models.EmailField()
+    subject = models.TextField()
+    body = models.TextField()
+    headers = models.JSONField(default=dict)
+    key = models.CharField(max_length=200, null=True)  # noqa: DJ001 - null, so that the constraint lets it repeat
+    queued_at = models.DateTimeField()
+    sent_at = models.DateTimeField(null=True, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["to", "key"], name="mail_once")]
+
+    def __str__(self) -> str:
+        return f"mail to {self.to}"

@@ -1,9 +1,12 @@
 """Tables whose rows the database itself refuses to change or delete."""
 
 from collections.abc import Iterator
+from typing import ClassVar
 
 from django.apps import apps
 from django.db import connections, models, transaction
+
+from governance.audit import canonical
 
 # The error class makes Django raise IntegrityError, as it does for SQLite's RAISE(ABORT).
 POSTGRESQL_FUNCTION = """
@@ -22,6 +25,19 @@ class AppendOnlyModel(models.Model):
 
     class Meta:
         abstract = True
+
+
+class SealedModel(AppendOnlyModel):
+    """A row whose hash goes into the audit entry about it, so that `verify` finds a changed or lost one."""
+
+    # Stored seals depend on this list for ever, so a field that is added later needs a new format of the row.
+    SEALED: ClassVar[tuple[str, ...]]
+
+    class Meta:
+        abstract = True
+
+    def seal(self) -> str:
+        return canonical.digest([getattr(self, name) for name in ("pk", *self.SEALED)])
 
 
 def protected_tables(using: str) -> list[str]:

@@ -2,14 +2,22 @@
 
 import hashlib
 import json
+from datetime import UTC, datetime
 from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
 
 
+class _Encoder(DjangoJSONEncoder):
+    def default(self, value: object) -> Any:
+        if isinstance(value, bytes | memoryview):
+            return hashlib.sha256(value).hexdigest()
+        return super().default(value.astimezone(UTC) if isinstance(value, datetime) else value)
+
+
 def plain(value: object) -> Any:
-    """`value` as either database will return it from a JSON column: dates and decimals become text."""
-    return json.loads(json.dumps(value, cls=DjangoJSONEncoder, allow_nan=False), parse_float=_number)
+    """`value` as either database will return it from a JSON column: dates and decimals are text, bytes a hash."""
+    return json.loads(json.dumps(value, cls=_Encoder, allow_nan=False), parse_float=_number)
 
 
 def digest(value: object) -> str:

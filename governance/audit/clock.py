@@ -1,6 +1,6 @@
 """The site's time. In a demo or a test it runs at an offset, kept in a file so that every process agrees."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from uuid import uuid4
 
@@ -10,6 +10,10 @@ from django.conf import settings
 def now() -> datetime:
     """The present moment, in UTC. Every rule and record takes its time from here."""
     return datetime.now(UTC) + _offset()
+
+
+def today() -> date:
+    return now().date()
 
 
 def move_to(moment: datetime) -> None:

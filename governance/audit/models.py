@@ -23,6 +23,8 @@ class Entry(AppendOnlyModel):
     subject_type = models.CharField(max_length=100)
     subject_id = models.CharField(max_length=100)
     subject_name = models.TextField()
+    seal = models.CharField(max_length=64, blank=True)
+    trail = models.CharField(max_length=200, db_index=True)
     before = models.JSONField(default=dict)
     after = models.JSONField(default=dict)
     reason = models.TextField(blank=True)
@@ -46,7 +48,7 @@ class Entry(AppendOnlyModel):
                 "at": self.at.astimezone(UTC).isoformat(timespec="microseconds"),
                 "action": self.action,
                 "actor": [self.actor_id, self.actor_name],
-                "subject": [self.subject_type, self.subject_id, self.subject_name],
+                "subject": [self.subject_type, self.subject_id, self.subject_name, self.seal, self.trail],
                 "before": self.before,
                 "after": self.after,
                 "reason": self.reason,

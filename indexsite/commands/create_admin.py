@@ -29,7 +29,7 @@ def main(argv: list[str]) -> int:
             password=_read_password(),
         )
     except ValidationError as error:
-        raise Refusal(*_causes(error)) from error
+        raise Refusal.of(error) from error
     except EOFError:
         raise Refusal("No admin was made.") from None
     print(f"{admin.email} is now the admin of the site in {home.path}, and can sign in.")
@@ -43,9 +43,3 @@ def _read_password() -> str:
     if getpass("The same again: ") != password:
         raise Refusal("The two passwords differ.")
     return password
-
-
-def _causes(error: ValidationError) -> list[str]:
-    if hasattr(error, "error_dict"):
-        return [f"{field}: {' '.join(messages)}" for field, messages in error.message_dict.items()]
-    return error.messages

@@ -1,4 +1,4 @@
-"""Check that the site's records are what was written. Exit status 1 names the first fault."""
+"""Check the audit chain, and reproduce every level from its inputs. Exit status 1 names the first fault."""
 
 import argparse
 import sys
@@ -10,9 +10,10 @@ from indexsite.startup import open_site
 
 def checks() -> list[Callable[[], str]]:
     """Every check, in order. Each returns a line that says what it found sound, or raises Fault."""
-    from governance.audit.log import verify_chain
+    from governance.audit.log import verify_chain, verify_seals
+    from governance.publication.verification import verify_levels
 
-    return [verify_chain]
+    return [verify_chain, verify_seals, verify_levels]
 
 
 def main(argv: list[str]) -> int:

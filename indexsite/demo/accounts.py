@@ -32,6 +32,10 @@ def address(name: str) -> str:
     return f"{name.lower().replace(' ', '-')}@demo.example"
 
 
+def account(name: str) -> User:
+    return User.objects.get(email=address(name))
+
+
 @transaction.atomic
 def create_accounts() -> None:
     if User.objects.exists():

@@ -1,11 +1,44 @@
 from pathlib import Path
 
-from indexsite.demo.accounts import create_accounts
+from django.db import transaction
+
+from calculations.definitions.files import BUILT_IN, built_in, parse_definition
+from governance.access.actions import add_organisation, set_organisation
+from governance.audit import clock
+from governance.audit.background import enqueue
+from governance.catalogue.actions import grant_licence, import_family
+from governance.catalogue.models import Family, Scope
+from indexsite.demo.accounts import account, create_accounts
+
+_LIBOR_SUCCESSOR = """
+amendments:
+  - effective: 2023-07-01
+    summary: "Our illustration, not the guideline's: the exposure is financed at SOFR plus 0.26161 points."
+    changes:
+      indices: {SOLPPW: {overlays: {volatility_control: {financing: {rate: SOFR, spread: 0.26161%, ends_on: null}}}}}
+"""
 
 
+@transaction.atomic
 def prepare(data: Path | None) -> None:
     """Add what the demo still lacks. `data` is the user's folder, or None for simulated data.
 
     This runs at every start and before the site answers, so slow work belongs in a job.
     """
     create_accounts()
+    if data:
+        enqueue("demo.take_folder", folder=str(data))
+        return
+    enqueue("demo.feed")
+    if not Family.objects.exists():
+        amended = parse_definition((BUILT_IN / "post-pandemic-world.yaml").read_text() + _LIBOR_SUCCESSOR)
+        for methodology in (built_in() | {"post-pandemic-world": amended}).values():
+            license_to_client(import_family(account("Admin"), methodology))
+
+
+def license_to_client(family: Family) -> None:
+    admin, client = account("Admin"), account("Client")
+    if client.organisation is None:
+        set_organisation(admin, client, add_organisation(admin, name="Client firm"))
+    assert client.organisation
+    grant_licence(admin, client.organisation, family, list(Scope), clock.today())

@@ -73,7 +73,7 @@ def test_the_demo_offers_its_nine_accounts(client, settings):
     create_accounts()
     assert len(re.findall(r'name="email" value=', client.get("/sign-in/").text)) == User.objects.count() == 9
     answer = client.post("/sign-in/demo/", {"email": "staff-2@demo.example", "next": "https://elsewhere.example/"})
-    assert answer.url == "/"
+    assert answer.url == "/inbox/"
     assert get_user(client).roles == ["staff"]
 
 
@@ -111,7 +111,7 @@ def test_a_stale_form_gets_our_page():
         ("nowhere", 404, {"code": "not_found", "detail": "Not found."}),
         ("fail/hidden", 404, {"code": "not_found", "detail": "Not found."}),
         ("fail/denied", 403, {"code": "permission_denied", "detail": "This needs the role staff."}),
-        ("unmarked", 403, {"code": "not_authenticated", "detail": "Authentication credentials were not provided."}),
+        ("unmarked", 401, {"code": "not_authenticated", "detail": "Authentication credentials were not provided."}),
         ("fail/refused", 400, {"code": "invalid", "detail": "Not now.", "fields": {}}),
         (
             "fail/field",

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from calculations.arrays import Days, as_days, day_at
+from calculations.arrays import Days, as_days, day_at, row_from
 from calculations.blocks.basket.book import Book, BookState
 from calculations.blocks.basket.rules import BasketRules
 from calculations.blocks.block import BlockState, Context, Saved, Track
@@ -165,11 +165,17 @@ class _Run:
         timetable = Timetable(at_once, at_once)
         if schedule:
             timetable = schedule.timetable(self.context, day, {*reviewing.members, *picked.names})
+        weights = self.rules.weighting.weights(reviewing, picked)
         if picked.decisions:
-            self.journal.reviews.append(
-                Review(day, timetable.adoption_day, "selection", picked.decisions, picked.figures)
-            )
-        return _Pending(review_day=day, timetable=timetable, weights=self.rules.weighting.weights(reviewing, picked))
+            pro_forma = self._by_price(weights, day) if self.rules.treatment.one_share_each else weights
+            review = Review(day, timetable.adoption_day, "selection", picked.decisions, picked.figures, pro_forma)
+            self.journal.reviews.append(review)
+        return _Pending(review_day=day, timetable=timetable, weights=weights)
+
+    def _by_price(self, names: Iterable[str], day: date) -> dict[str, float]:
+        book, row = self._new_book(), row_from(self.days, day)
+        book.buy(dict.fromkeys(names, 1.0), row)
+        return _weights(book.line_values(row))
 
     def _start(self) -> None:
         pending = self._select(self.first_review, None, self.pricing.day(0))
@@ -193,7 +199,10 @@ class _Run:
         successors, decisions = rules.replacements.pair(rules.selection, reviewing)
         names = {*reviewing.members, *filter(None, successors.values())}
         timetable = rules.replacements.schedule.timetable(self.context, day, names)
-        self.journal.reviews.append(Review(day, timetable.adoption_day, "replacement", decisions))
+        held = self.book.line_values(row)
+        handed_on = {successors.get(name, name): held[name] for name in sorted(reviewing.members) if name in held}
+        pro_forma = _weights({name: value for name, value in handed_on.items() if name})
+        self.journal.reviews.append(Review(day, timetable.adoption_day, "replacement", decisions, {}, pro_forma))
         self.pending.append((_Pending(review_day=day, timetable=timetable, successors=successors), None))
 
     def _move_pending_on(self, row: int) -> None:

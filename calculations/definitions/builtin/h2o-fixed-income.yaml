@@ -21,7 +21,7 @@ indices:
     start: {date: 2019-02-13, level: 100}
     live: 2020-01-31
     calendar: {priced: [FR0013393329, FR0013393188]}
-    close: {time: "22:00", zone: Europe/Berlin, cut_off_hours: 120}
+    close: {time: "22:00", zone: Europe/Berlin, cut_off_hours: 72}
     base:
       block: fund_basket
       volatility_from: parents

@@ -23,7 +23,7 @@ def queue_due_jobs() -> None:
             continue
         with transaction.atomic():
             _, is_first = Schedule.objects.get_or_create(name=name, defaults={"queued_at": now})
-            if is_first or Schedule.objects.filter(name=name, queued_at=last).update(queued_at=now):
+            if is_first or (last and Schedule.objects.filter(name=name, queued_at=last).update(queued_at=now)):
                 enqueue(name)
 
 

@@ -1,0 +1,1 @@
+"""Notices, their feeds, and subscriptions to them."""

@@ -1,0 +1,1 @@
+"""The indices, their methodology versions, and who may see them."""

@@ -1,0 +1,129 @@
+"""How indices and their versions come to be."""
+
+from collections.abc import Collection, Iterable, Iterator
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from calculations.definitions import schema
+from calculations.definitions.dependencies import by_code, calculation_order
+from calculations.definitions.files import definition_text
+from calculations.problems import InputError
+from governance.access.models import Organisation, Role, User
+from governance.access.permissions import require_role
+from governance.audit import clock
+from governance.audit.background import enqueue
+from governance.audit.log import record, take_turn
+from governance.catalogue.models import Family, Index, Licence, Scope, Version
+from governance.marketdata.models import GovernedList
+
+
+@transaction.atomic
+def import_family(actor: User | None, methodology: schema.Methodology) -> Family:
+    """Take on indices that already run elsewhere, with their versions. No votes are invented for them."""
+    if actor:
+        require_role(actor, Role.ADMIN)
+    take_turn()
+    if faults := list(faults_as_new_family(methodology)):
+        raise ValidationError(faults)
+    family = add_family(methodology.versions[0].rulebook)
+    for version in methodology.versions:
+        add_version(actor, family, version, Version.Origin.IMPORTED)
+    record("family.imported", actor=actor, subject=family, after={"indices": methodology.codes})
+    return family
+
+
+def faults_as_new_family(methodology: schema.Methodology) -> Iterator[str]:
+    for code in Index.objects.filter(code__in=methodology.codes).values_list("code", flat=True):
+        yield f"This site already has an index with the code {code}."
+    yield from faults_in_dependencies(methodology)
+
+
+def faults_in_dependencies(methodology: schema.Methodology) -> Iterator[str]:
+    try:
+        calculation_order(methodology.codes, with_underlyings([methodology]))
+    except InputError as refusal:
+        yield str(refusal)
+
+
+def with_underlyings(methodologies: Iterable[schema.Methodology]) -> dict[str, schema.Methodology]:
+    """Those methodologies by code, and this site's for all that they are built on."""
+    known = by_code(methodologies)
+    while True:
+        wanted = {other for code in known for other in known[code].built_on(code)} - known.keys()
+        if not (families := Family.objects.filter(indices__code__in=wanted).distinct()):
+            return known
+        known = by_code(family.methodology() for family in families) | known
+
+
+def add_family(rulebook: schema.Rulebook) -> Family:
+    family = Family.objects.create(name=rulebook.name, added_at=clock.now())
+    for code, rules in rulebook.indices.items():
+        Index.objects.create(family=family, code=code, live_on=rules.live or clock.today(), **_particulars(rules))
+    return family
+
+
+def add_version(
+    actor: User | None,
+    family: Family,
+    version: schema.Version,
+    origin: Version.Origin,
+    *,
+    definition: str = "",
+    guideline: str = "",
+    pdf: bytes = b"",
+) -> Version:
+    """For an import or an approval, which has made the checks and holds the turn."""
+    stored = Version.objects.create(
+        family=family,
+        number=version.number,
+        effective=version.effective,
+        summary=version.summary,
+        rebalance=version.rebalance,
+        definition=definition or definition_text(version.rulebook),
+        guideline=guideline,
+        pdf=pdf,
+        origin=origin,
+        added_at=clock.now(),
+    )
+    for index in family.indices.all():
+        index.built_on.add(*Index.objects.filter(code__in=version.rulebook.indices[index.code].built_on))
+    lists = (GovernedList(need.name) for need in version.rulebook.needs() if need.kind == "components")
+    GovernedList.objects.bulk_create(lists, ignore_conflicts=True)
+    after = {"effective": version.effective, "origin": origin}
+    record("version.added", actor=actor, subject=stored, about=family, after=after, reason=version.summary)
+    follow_version_in_force(family)
+    enqueue("publication.close", family=family.pk)
+    return stored
+
+
+def follow_version_in_force(family: Family) -> None:
+    rulebook = family.methodology().version_on(clock.today()).rulebook
+    Family.objects.filter(pk=family.pk).exclude(name=rulebook.name).update(name=rulebook.name)
+    for code, rules in rulebook.indices.items():
+        Index.objects.filter(code=code).exclude(**_particulars(rules)).update(**_particulars(rules))
+
+
+def _particulars(rules: schema.IndexRules) -> dict[str, str]:
+    return {name: getattr(rules, name) or "" for name in ("name", "isin", "ticker", "currency", "access")}
+
+
+@transaction.atomic
+def grant_licence(
+    actor: User,
+    organisation: Organisation,
+    family: Family,
+    scopes: Collection[Scope],
+    starts_on: date,
+    ends_on: date | None = None,
+) -> Licence:
+    require_role(actor, Role.ADMIN)
+    if not scopes:
+        raise ValidationError({"scopes": "A licence needs at least one scope."})
+    if ends_on and ends_on < starts_on:
+        raise ValidationError({"ends_on": "A licence can't end before it starts."})
+    terms = {"scopes": sorted(scopes), "starts_on": starts_on, "ends_on": ends_on}
+    licence = Licence.objects.create(organisation=organisation, family=family, **terms)
+    record("licence.granted", actor=actor, subject=licence, about=organisation, after=terms)
+    return licence

@@ -1,0 +1,1 @@
+"""The committee's work: proposals, votes, consultations, reviews and complaints."""

@@ -1,0 +1,1 @@
+"""The daily close: runs, levels and compositions, and their publication."""

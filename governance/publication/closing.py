@@ -1,0 +1,123 @@
+"""Brings a family's indices up to date: their history in one run, and from then on each day once it has closed."""
+
+from contextlib import suppress
+from datetime import date, timedelta
+
+from calculations.blocks.fields import listed
+from calculations.definitions.dependencies import calculation_order
+from calculations.definitions.needs import needs_to_start
+from calculations.definitions.schema import Methodology
+from calculations.engine import calculate, last_priced_day
+from calculations.market.market import Market
+from calculations.problems import Stop
+from calculations.results import Calculation
+from governance.audit import clock
+from governance.audit.background import report_progress
+from governance.catalogue.actions import follow_version_in_force, with_underlyings
+from governance.catalogue.models import Family, Index
+from governance.marketdata.store import dataset_after, last_batch
+from governance.publication import inputs
+from governance.publication.checks import Checks, Obstacle
+from governance.publication.models import Run, Standing
+from governance.publication.publishing import Outdated, publish
+from governance.publication.standing import write_standing
+
+_ONE_DAY = timedelta(days=1)
+# Data that ends within a long weekend of the last cut-off has reached the present.
+_PRESENT = timedelta(days=4)
+
+
+def close_family(family: Family) -> None:
+    follow_version_in_force(family)
+    methodology, batch = family.methodology(), last_batch()
+    market = Market(dataset_after(batch))
+    indices = {index.code: index for index in family.indices.all()}
+    codes = [code for code in calculation_order(indices, with_underlyings([methodology])) if code in indices]
+    with suppress(Outdated):  # whatever overtook this close has queued another
+        for done, code in enumerate(codes):
+            report_progress(f"Calculating {code}", done / len(codes))
+            _Close(indices[code], methodology, market, batch).run()
+
+
+class _Close:
+    def __init__(self, index: Index, methodology: Methodology, market: Market, batch: int) -> None:
+        self.index, self.methodology, self.batch = index, methodology, batch
+        self.now = clock.now()
+        self.underlyings = inputs.last_underlying_runs(index)
+        self.market = inputs.with_underlyings(market, self.underlyings)
+        self.previous = index.runs.last()
+        self.rules = methodology.rules_on(index.code, self.now.date())
+        self.until = min(self.rules.close.last_closed_day(self.now), index.ends_on or date.max)
+
+    @property
+    def first(self) -> date:
+        """The first day that is still to be calculated."""
+        return self.previous.until + _ONE_DAY if self.previous else self.rules.start.date
+
+    def run(self) -> None:
+        is_daily = Standing.objects.filter(index=self.index, is_daily=True).exists()
+        obstacles = [] if is_daily else self._history()
+        if not obstacles:
+            is_daily, obstacles = True, self._days()
+        write_standing(self.index, self.rules.close, self.now, obstacles, is_daily=is_daily)
+
+    def _history(self) -> list[Obstacle]:
+        """Days whose cut-off has passed, with no holds. Gives what keeps the index from reaching the present."""
+        past = min(self.rules.close.last_day_past_cut_off(self.now), self.until)
+        if past < self.first:
+            return []
+        if not self.previous and (missing := needs_to_start(self.methodology, self.index.code, self.market)):
+            return [Obstacle(self.first, "waiting", f"It needs {listed(need.words() for need in missing)}.")]
+        priced = last_priced_day(self.methodology, self.index.code, self.market)
+        calculation = self._calculate(min(past, priced))
+        self._publish(calculation, Run.Kind.HISTORY)
+        if calculation.stop:
+            return [Obstacle(self.first, "failed" if self.previous else "waiting", str(calculation.stop.problem))]
+        if behind := self._waiting_for_underlyings(past - _PRESENT):
+            return behind
+        if priced < past - _PRESENT:
+            return [Obstacle(self.first, "waiting", f"Its prices end on {priced}. It needs those of the days since.")]
+        return []
+
+    def _days(self) -> list[Obstacle]:
+        if self.until < self.first:
+            return []
+        calculation = self._calculate(self.until)
+        last = self.index.levels.latest_revisions().last()
+        try:
+            checks = Checks(
+                calculation, self.market, self.now, self.first, self.until, last.unrounded if last else None
+            )
+            obstacles = checks.first_obstacles()
+        except Stop as stop:  # an exchange without a calendar, so that nothing says whether a close is missing
+            return [Obstacle(self.first, "failed", str(stop.problem))]
+        if obstacles:
+            calculation = self._calculate(obstacles[0].day - _ONE_DAY)
+        self._publish(calculation, Run.Kind.CLOSE)
+        return obstacles or self._waiting_for_underlyings(self.until)
+
+    def _waiting_for_underlyings(self, until: date) -> list[Obstacle]:
+        behind = [code for code, levels in self.market.indices.items() if (levels.as_of or date.min) < until]
+        due = self.rules.calendar.scheduled(self.market, self.first, until) if behind else ()
+        return [
+            Obstacle(self.first, "waiting", f"It is built on {code}, and waits for it.") for code in behind if len(due)
+        ]
+
+    def _calculate(self, until: date) -> Calculation:
+        return calculate(
+            self.methodology, self.index.code, self.market, until, self.previous.state if self.previous else None
+        )
+
+    def _publish(self, calculation: Calculation, kind: Run.Kind) -> None:
+        if calculation.as_of and calculation.as_of >= self.first:
+            run = Run(
+                index=self.index,
+                kind=kind,
+                previous=self.previous,
+                until=calculation.as_of,
+                last_batch=self.batch,
+                last_version=self.methodology.versions[-1].number,
+                underlyings=self.underlyings,
+                sessions=self.market.exchanges.record(),
+            )
+            self.previous = publish(run, calculation)

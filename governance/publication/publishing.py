@@ -1,0 +1,49 @@
+"""Writes a finished calculation into the record, in one short transaction."""
+
+from django.db import transaction
+
+from calculations.results import Calculation
+from governance.audit import canonical, clock
+from governance.audit.background import enqueue
+from governance.audit.log import record, take_turn
+from governance.catalogue.models import Index
+from governance.publication import inputs
+from governance.publication.models import HoldingsChunk, Level, Rebalance, Review, Run
+from governance.publication.rows import Rows, rows_of
+
+
+class Outdated(Exception):
+    """Another run, an amendment or a termination came in while this one was calculating."""
+
+
+def publish(run: Run, calculation: Calculation) -> Run:
+    index, rows = run.index, rows_of(run.index, calculation)
+    with transaction.atomic():
+        take_turn()
+        if (
+            index.runs.only("pk").last() != run.previous
+            or index.family.versions.count() != run.last_version
+            or Index.objects.filter(pk=index.pk, ends_on__lt=run.until).exists()
+        ):
+            raise Outdated
+        save_run(run, calculation, rows)
+        after = {"levels": len(rows.levels), "up to": run.until}
+        after |= {"last level": rows.levels[-1].published} if rows.levels else {}
+        record("run.published", actor=None, subject=run, about=index, after=after)
+        for family in set(index.dependants.exclude(family=index.family).values_list("family", flat=True)):
+            enqueue("publication.close", family=family)
+    return run
+
+
+def save_run(run: Run, calculation: Calculation, rows: Rows) -> None:
+    run.libraries, run.at = inputs.library_versions(), clock.now()
+    run.state, run.findings = canonical.plain(calculation.state), rows.findings
+    run.save()
+    for level in rows.levels:
+        level.run, level.published_at = run, run.at
+    for result in (*rows.chunks, *rows.reviews, *rows.rebalances):
+        result.run = run
+    Level.objects.bulk_create(rows.levels, batch_size=1000)
+    HoldingsChunk.objects.bulk_create(rows.chunks, batch_size=20)
+    Review.objects.bulk_create(rows.reviews, batch_size=20)
+    Rebalance.objects.bulk_create(rows.rebalances, batch_size=1000)

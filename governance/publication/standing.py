@@ -1,0 +1,84 @@
+"""Sums up where an index stands, for the front page, the operations board and the scheduler."""
+
+from datetime import date, datetime, timedelta
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+
+from calculations.arrays import Floats, row_until
+from calculations.definitions.schema import Close
+from governance.audit import canonical
+from governance.catalogue.models import Constituent, Index
+from governance.publication.checks import Obstacle
+from governance.publication.holdings import composition_on
+from governance.publication.models import Standing
+from governance.publication.series import published_series
+
+SPARKLINE_WIDTH, SPARKLINE_HEIGHT = 96, 24
+
+
+@transaction.atomic
+def write_standing(index: Index, close: Close, now: datetime, obstacles: list[Obstacle], *, is_daily: bool) -> None:
+    run, summary = index.runs.only("until").last(), _summary(index)
+    states = {obstacle.state for obstacle in obstacles}
+    state = next((state for state in Standing.State if state in states), Standing.State.PUBLISHED)
+    if not obstacles and run and summary and summary["day"] < run.until:
+        state = Standing.State.DISRUPTED
+    if not obstacles and not run:
+        state = Standing.State.WAITING
+    next_look_at: datetime | None = _next_look(close, now)
+    if not obstacles and index.ends_on and index.ends_on <= close.last_closed_day(now):
+        state, next_look_at = Standing.State.TERMINATED, None
+    standing = {
+        "state": state,
+        "obstacles": canonical.plain([obstacle._asdict() for obstacle in obstacles]),
+        "is_daily": is_daily,
+        "next_look_at": next_look_at,
+        "as_of": run.until if run else None,
+    }
+    Standing.objects.update_or_create(index=index, defaults=standing | summary)
+    _copy_constituents(index, summary["day"] if summary and is_daily and next_look_at else None)
+
+
+def _copy_constituents(index: Index, day: date | None) -> None:
+    """For the apps that come before this one. An index that is not yet daily, or has ended, has none."""
+    held = set(composition.instruments) if day and (composition := composition_on(index, day)) else set()
+    for review in index.reviews.standing().filter(adoption_day__gt=day) if day else ():
+        held |= review.weights.keys()
+    known = set(index.constituents.values_list("instrument", flat=True))
+    index.constituents.filter(instrument__in=known - held).delete()
+    Constituent.objects.bulk_create(Constituent(index=index, instrument=name) for name in held - known)
+
+
+def _next_look(close: Close, now: datetime) -> datetime:
+    """The next close or cut-off. Data that arrives in between wakes the index by itself."""
+    one_day = timedelta(days=1)
+    cut_off = close.cut_off(close.last_day_past_cut_off(now) + one_day)
+    return min(close.moment(close.last_closed_day(now) + one_day), cut_off)
+
+
+def _summary(index: Index) -> dict[str, Any]:
+    if not (last := index.levels.latest_revisions().last()):
+        return {}
+    days, levels = published_series(index, since=last.day - timedelta(days=400))
+    year_end = row_until(days, date(last.day.year - 1, 12, 31))
+    return {
+        "day": last.day,
+        "level": last.published,
+        "day_change": _change(levels, len(levels) - 2),
+        "year_change": _change(levels, year_end),
+        "sparkline": _sparkline(levels[max(row_until(days, last.day - timedelta(days=365)), 0) :]),
+    }
+
+
+def _change(levels: Floats, row: int) -> float | None:
+    return float(levels[-1] / levels[row] - 1) if row >= 0 and levels[row] else None
+
+
+def _sparkline(levels: Floats) -> str:
+    """The points of an SVG polyline."""
+    shown = levels[np.linspace(0, len(levels) - 1, min(len(levels), 49)).round().astype(int)]
+    heights = (shown - shown.min()) / (np.ptp(shown) or 1) * (SPARKLINE_HEIGHT - 2) + 1
+    points = zip(np.linspace(0, SPARKLINE_WIDTH, len(shown)), SPARKLINE_HEIGHT - heights, strict=True)
+    return " ".join(f"{x:.0f},{y:.1f}" for x, y in points)

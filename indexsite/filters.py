@@ -1,0 +1,70 @@
+"""How numbers, dates and people's text are written on every page."""
+
+from datetime import UTC, date, datetime
+from decimal import Decimal
+
+import nh3
+from django import template
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
+from markdown_it import MarkdownIt
+
+register = template.Library()
+_NONE = "–"
+# No pictures, which would let a text's author see who reads it.
+_markdown = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+
+
+@register.filter
+def level(published: str) -> str:
+    return f"{Decimal(published):,f}" if published else _NONE
+
+
+@register.filter
+def amount(value: float | None, digits: int = 8) -> str:
+    """To that many significant digits, and never with an exponent."""
+    return f"{Decimal(f'{value:.{digits}g}'):,f}" if isinstance(value, int | float) else _NONE
+
+
+@register.filter
+def percent(fraction: float | None, decimals: int = 2) -> str:
+    return f"{fraction:z,.{decimals}%}".replace("-", "−") if isinstance(fraction, int | float) else _NONE
+
+
+@register.filter
+def change(fraction: float | None, decimals: int = 2) -> str:
+    if not isinstance(fraction, int | float) or not round(fraction * 100, decimals):
+        return percent(fraction, decimals)
+    tone, sign = ("up", "+") if fraction > 0 else ("down", "")
+    return format_html('<span class="{}">{}{}</span>', tone, sign, percent(fraction, decimals))
+
+
+@register.filter
+def day(value: date | str | None) -> str:
+    if not value:
+        return _NONE
+    value = date.fromisoformat(value) if isinstance(value, str) else value
+    return format_html('<time datetime="{}">{}</time>', f"{value:%Y-%m-%d}", f"{value.day} {value:%b %Y}")
+
+
+@register.filter
+def moment(value: datetime | None) -> str:
+    if not value:
+        return _NONE
+    value = value.astimezone(UTC)
+    shown = f"{value.day} {value:%b %Y, %H:%M} UTC"
+    return format_html('<time datetime="{}">{}</time>', value.isoformat(timespec="seconds"), shown)
+
+
+@register.filter
+def markdown(text: str) -> SafeString:
+    """Headings come out two levels down, below those of the page."""
+    tokens = _markdown.parse(text)
+    for token in (token for token in tokens if token.type.startswith("heading_")):
+        token.tag = f"h{min(int(token.tag[1]) + 2, 6)}"
+    return mark_safe(nh3.clean(_markdown.renderer.render(tokens, _markdown.options, {})))
+
+
+@register.filter
+def words(key: str) -> str:
+    return key.replace("_", " ")

@@ -1,0 +1,9 @@
+from django.conf import settings
+
+from governance.audit.background import job
+
+if settings.DEMO:
+    from indexsite.demo import jobs
+
+    if not settings.DEMO_DATA:
+        job("demo.feed", every=10)(jobs.feed)

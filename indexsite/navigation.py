@@ -1,0 +1,54 @@
+"""The two menus at the top of every page."""
+
+from typing import NamedTuple
+
+from django.http import HttpRequest
+from django.urls import NoReverseMatch, reverse
+
+from governance.access.models import Role, User
+from governance.access.permissions import INSIDERS
+
+_SITE = {"home": "Indices", "announcements": "Announcements", "consultations": "Consultations", "api_docs": "API"}
+_WORK = {
+    "inbox": ("Inbox", tuple(Role)),
+    "operations": ("Operations", INSIDERS),
+    "data": ("Data", INSIDERS),
+    "notice_desk": ("Notices", (Role.STAFF,)),
+    "proposals": ("Proposals", INSIDERS),
+    "methodologies": ("Methodologies", INSIDERS),
+    "complaints": ("Complaints", tuple(Role)),
+    "people": ("People", (Role.ADMIN,)),
+    "organisations": ("Clients", (Role.ADMIN,)),
+    "policies": ("Policies", INSIDERS),
+    "trail": ("Audit trail", INSIDERS),
+    "subscriptions": ("Subscriptions", (Role.CLIENT,)),
+    "account": ("Account", tuple(Role)),
+}
+
+
+class Link(NamedTuple):
+    label: str
+    url: str
+    is_current: bool
+
+
+def menus(request: HttpRequest) -> dict[str, list[Link]]:
+    user = getattr(request, "user", None)
+    roles = set(user.roles) if isinstance(user, User) else set()
+    work = {name: label for name, (label, allowed) in _WORK.items() if roles.intersection(allowed)}
+    return {"site": _links(_SITE, request.path), "work": _links(work, request.path)}
+
+
+def _links(labels: dict[str, str], path: str) -> list[Link]:
+    urls = {label: _reverse(name) for name, label in labels.items()}
+    path = "/" if path.startswith("/indices/") else path
+    return [
+        Link(label, url, path == url or (url != "/" and path.startswith(url))) for label, url in urls.items() if url
+    ]
+
+
+def _reverse(name: str) -> str:
+    try:
+        return reverse(name)
+    except NoReverseMatch:
+        return ""

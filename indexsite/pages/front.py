@@ -1,0 +1,33 @@
+"""The front page: the table of indices."""
+
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from governance.audit.models import Job
+from governance.catalogue.models import Scope
+from governance.catalogue.visibility import Viewer
+from governance.publication.progress import closes_under_way
+
+_PAGE_SIZE = 50
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    viewer, search = Viewer(request.user), request.GET.get("q", "").replace("\0", "").strip()
+    indices = viewer.indices().select_related("standing").order_by("family__name", "family", "code")
+    for word in search.split()[:10]:
+        indices = indices.filter(
+            Q(name__icontains=word) | Q(code__icontains=word) | Q(isin__iexact=word) | Q(ticker__icontains=word)
+        )
+    page, closes = Paginator(indices, _PAGE_SIZE).get_page(request.GET.get("page")), closes_under_way()
+    rows = [
+        {"index": index, "is_open": viewer.may(index, Scope.LEVELS), "job": closes.get(index.family_id)}
+        for index in page
+    ]
+    setup = Job.objects.filter(name__startswith="demo.").exclude(progress_text="").last()
+    setup = setup if setup and setup.state != Job.State.DONE else None
+    is_busy = closes or Job.objects.filter(name__regex=r"^demo\.|wake_all", finished_at=None).exists()
+    return render(
+        request, "home.html", {"rows": rows, "page": page, "search": search, "setup": setup, "is_busy": is_busy}
+    )
