@@ -40,6 +40,10 @@ def swinging(swing, later=None):
     return {when: 100 * math.exp(0.01 * swings[place] * (place % 2)) for place, when in enumerate(DAYS)}
 
 
+def drifting(swing, drift):
+    return {when: close * math.exp(0.01 * drift * place) for place, (when, close) in enumerate(swinging(swing).items())}
+
+
 def optimised(names, prices=None, weighting="given", until=FIRST, data=None, **rules):
     """`names` gives each one's swing and yield, and then perhaps its size."""
     rows = {name: f"{score},{size[0] if size else 1},US" for name, (_, score, *size) in names.items()}
@@ -82,6 +86,13 @@ def test_the_highest_yield_within_the_first_limit_that_can_be_met(calm, limit):
     wild = (limit * UNIT - calm) / (2 - calm)
     assert weights(calculation) == pytest.approx({"CALM": 1 - wild, "WILD": wild}, abs=2e-6)
     assert calculation.reviews[0].figures["limit_used"] == limit
+
+
+def test_a_trend_is_volatility_in_the_reference_but_not_in_a_portfolio():
+    figures = optimised({"A": (0.5, 1)}, {"A": drifting(0.5, 3), "U": drifting(1, 2)}).reviews[0].figures
+    swing = 0.01 * math.sqrt(365)
+    assert figures["lowest_volatility"] == pytest.approx(0.5 * swing)
+    assert figures["reference_volatility"] == pytest.approx(math.sqrt((3**2 + 1**2 + 3**2 + 1**2) / 3) * swing)
 
 
 def test_equal_optimal_weights_are_ranked_by_yield():
@@ -149,10 +160,10 @@ class TestLargeHighBeta:
     # A name's beta is its swing. By size: A B C D E F. By beta: B E A C D F. The optimum is all F.
     NAMES = {"A": (3, 1, 60), "B": (5, 1, 50), "C": (2, 1, 40), "D": (1.5, 1, 30), "E": (4, 1, 20), "F": (0.1, 9, 10)}
 
-    def short(self, at_least, names=NAMES, data=None, top="30%", step="1%", **benchmark):
+    def short(self, at_least, names=NAMES, data=None, top="30%", step="1%", prices=None, **benchmark):
         benchmarks = [{"index": "REF", "where": {"attribute": "country", "values": ["US"]}, **benchmark}]
         take = {"rule": "large_high_beta", "size": "size", "benchmarks": benchmarks, "top": top, "step": step}
-        return optimised(names, weighting="equal", data=data, take=take | {"at_least": at_least})
+        return optimised(names, prices, weighting="equal", data=data, take=take | {"at_least": at_least})
 
     @pytest.mark.parametrize(
         ("at_least", "expected", "part"),
@@ -178,6 +189,10 @@ class TestLargeHighBeta:
     def test_prices_are_converted_for_the_beta_unless_exempt(self, benchmark, beta):
         data = {"listed": {"A": "GBp,XLON,GB"}, "fx": {"GBPUSD": swinging(2)}}
         assert f"by beta ({beta})" in self.short(1, data=data, **benchmark).reviews[0].decisions[0].detail
+
+    def test_a_trend_is_no_beta(self):
+        calculation = self.short(1, prices={"A": drifting(3, 4), "U": drifting(1, 2)})
+        assert "by beta (3.00)" in calculation.reviews[0].decisions[0].detail
 
     def test_a_name_with_no_benchmark_is_refused(self):
         assert_stops(self.short(1, where={"attribute": "country", "values": ["DE"]}), FIRST, "no benchmark")
