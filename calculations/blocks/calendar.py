@@ -56,7 +56,7 @@ class Calendar(Rule):
 
     def scheduled(self, market: Market, first: date, last: date, exchanges: Iterable[str] = ()) -> Days:
         """The days that can be known in advance, so whether or not prices then arrive."""
-        days = np.arange(first, last + timedelta(days=1), dtype=DAY)
+        days = np.arange(np.datetime64(first), np.datetime64(last) + 1, dtype=DAY)
         keep = market.are_open((*self.exchanges, *exchanges), days)
         if not (self.weekends or self.exchanges):
             keep &= np.is_busday(days)

@@ -56,8 +56,8 @@ class _Monthly(Rule):
         first = np.datetime64(after - margin, "M")
         last = np.datetime64(until + margin if self._looks_ahead() else until, "M")
         months = np.arange(first, last + 1)
-        span = first.astype(DAY).item(), ((last + 1).astype(DAY) - 1).item()
-        scheduled = context.calendar.scheduled(context.market, *span, self.exchanges)
+        since, end = np.array([first.astype(DAY), (last + 1).astype(DAY) - 1]).tolist()
+        scheduled = context.calendar.scheduled(context.market, since, end, self.exchanges)
         rows = self._rows(scheduled, months[np.isin(months.astype(int) % 12 + 1, self.months)])
         days = scheduled[[row + self.offset for row in rows if 0 <= row + self.offset < len(scheduled)]]
         return np.unique(days[(days > np.datetime64(after)) & (days <= np.datetime64(until))])

@@ -30,7 +30,8 @@ class Exchanges:
             return np.zeros(0, bool)
         years = range(days.min().item().year, days.max().item().year + 1)
         flags = np.concatenate([self._year(exchange, year) for year in years])
-        return flags[(days - np.datetime64(date(years[0], 1, 1))).astype(int)]
+        are_open: Flags = flags[(days - np.datetime64(date(years[0], 1, 1))).astype(int)]
+        return are_open
 
     def record(self) -> RecordedSessions:
         record: RecordedSessions = {}

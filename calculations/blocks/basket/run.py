@@ -71,7 +71,9 @@ class _Run:
         self.book = Book(self.pricing, rules.treatment, state.book)
         self.members = set(state.members)
         # Each with its shares once they are fixed, which are then a second basket.
-        self.pending = [(pending, pending.fixed and self._new_book(pending.fixed)) for pending in state.pending]
+        self.pending = [
+            (pending, self._new_book(pending.fixed) if pending.fixed else None) for pending in state.pending
+        ]
         self.levels, self.divisors = np.full(len(days), state.level), np.full(len(days), self.book.divisor)
         self.valued_rows = 1
 
