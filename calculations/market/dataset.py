@@ -1,5 +1,6 @@
 """Market data in memory, as the reader gives it and the engine takes it."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
@@ -36,6 +37,16 @@ RECORD_COLUMNS = {
     "components": {"list": _TEXT, "date": _DATE, "instrument": _TEXT, "weight": _NUMBER},
     "universe": {"date": _DATE, "instrument": _TEXT},
     "closures": {"exchange": _TEXT, "date": _DATE},
+    "fund_sizes": {"date": _DATE, "instrument": _TEXT, "amount": _NUMBER, "currency": _TEXT},
+    "adjustments": {
+        "index": _TEXT,
+        "date": _DATE,
+        "instrument": _TEXT,
+        "action": _TEXT,
+        "price": _NUMBER,
+        "other": _TEXT,
+        "treatment": _TEXT,
+    },
 }
 # Every record remembers where it was read, so that the engine's messages can name the place.
 ORIGIN_COLUMNS = {"_file": _TEXT, "_line": "int64"}
@@ -57,6 +68,8 @@ EVENT_TYPES = (
     "side_pocket_payout",
     "side_pocket_closed",
 )
+ADJUSTMENT_ACTIONS = ("remove", "replace", "reprice", "treat_event")
+EVENT_TREATMENTS = ("ignore", "dividend", "special_dividend")
 
 
 def fx_series(pair: str, tenor: str = "spot") -> str:
@@ -67,6 +80,18 @@ def fx_series(pair: str, tenor: str = "spot") -> str:
 def no_records(kind: str) -> pd.DataFrame:
     columns = RECORD_COLUMNS[kind] | ORIGIN_COLUMNS
     return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in columns.items()})
+
+
+def records_of(kind: str, rows: Iterable[Mapping[str, object]], origin: str) -> pd.DataFrame:
+    """Records that come from a form, not a file. A column that a row leaves out is empty."""
+    rows = [{"_file": origin, "_line": 0, **row} for row in rows]
+    columns = RECORD_COLUMNS[kind] | ORIGIN_COLUMNS
+    return pd.DataFrame(
+        {
+            name: pd.Series([row.get(name, "" if dtype == _TEXT else None) for row in rows], dtype=dtype)
+            for name, dtype in columns.items()
+        }
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +120,15 @@ class Panel:
         known = ~np.isnan(values)
         return self.dates[known], values[known]
 
+    def on(self, dates: Days, names: Sequence[str]) -> Floats:
+        """The values for exactly these dates and names, with NaN where there is none."""
+        values = np.full((len(dates), len(names)), np.nan)
+        columns = np.array([self.columns.get(name, -1) for name in names], np.intp)
+        has_row, has_column = np.isin(dates, self.dates), columns >= 0
+        found = np.ix_(self.dates.searchsorted(dates[has_row]), columns[has_column])
+        values[np.ix_(has_row, has_column)] = self.values[found]
+        return values
+
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
@@ -109,3 +143,5 @@ class Dataset:
     components: pd.DataFrame = field(default_factory=partial(no_records, "components"))
     universe: pd.DataFrame = field(default_factory=partial(no_records, "universe"))
     closures: pd.DataFrame = field(default_factory=partial(no_records, "closures"))
+    fund_sizes: pd.DataFrame = field(default_factory=partial(no_records, "fund_sizes"))
+    adjustments: pd.DataFrame = field(default_factory=partial(no_records, "adjustments"))

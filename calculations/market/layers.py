@@ -17,6 +17,8 @@ REPLACED_BY = {
     "components": ["list", "date"],
     "universe": ["date", "instrument"],
     "closures": ["exchange", "date"],
+    "fund_sizes": ["instrument", "date"],
+    "adjustments": ["index", "date", "instrument", "action"],
 }
 
 

@@ -1,20 +1,22 @@
 """How data comes in."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from calculations.market import storage
-from calculations.market.dataset import RECORD_COLUMNS, SERIES_KINDS, Dataset
+from calculations.market.dataset import RECORD_COLUMNS, SERIES_KINDS, Dataset, Panel
 from calculations.market.layers import Layer
 from governance.access.models import Role, User
 from governance.access.permissions import require_role
 from governance.audit import clock
 from governance.audit.background import enqueue
 from governance.audit.log import record, take_turn
-from governance.marketdata.models import Batch, GovernedList, Instrument
+from governance.marketdata.lists import split_governed, submit_lists
+from governance.marketdata.models import Batch, Instrument, Series
 from governance.marketdata.store import last_batch
 
 
@@ -32,10 +34,10 @@ class Intake:
         elif self.batch:
             sentences.append(f"Stored as batch {self.batch.number}: {self.batch.contents}.")
         sentences += [
-            f"The list {name} belongs to a launched index, so only the committee can change it."
+            f"The list {name} belongs to a launched index, so its change waits for the committee."
             for name in self.held_lists
         ]
-        return " ".join(sentences)
+        return " ".join(sentences) or "There is nothing new. Nothing has changed."
 
 
 @transaction.atomic
@@ -43,22 +45,35 @@ def take_in(actor: User | None, dataset: Dataset, source: str) -> Intake:
     """Store data whole, or nothing if the same came before. `actor=None` is the operator at the command line."""
     if actor:
         require_role(actor, Role.STAFF, Role.ADMIN)
+    refuse_adjustments(dataset)
     take_turn()
-    governed = dataset.components["list"].isin(GovernedList.objects.values_list("name", flat=True))
-    held_lists = sorted(set(dataset.components["list"][governed]))
-    dataset = replace(dataset, components=dataset.components[~governed])
-    if earlier := Batch.objects.filter(address=storage.content_address(dataset)).first():
+    dataset, governed = split_governed(dataset)
+    held_lists = submit_lists(actor, governed, source)
+    if earlier := earlier_batch(dataset):
         return Intake(earlier, True, held_lists)
     return Intake(add_batch(actor, Layer(dataset), source) if counts(dataset) else None, False, held_lists)
 
 
-def add_batch(actor: User | None, layer: Layer, source: str, reason: str = "") -> Batch:
+def refuse_adjustments(dataset: Dataset) -> None:
+    if not dataset.adjustments.empty:
+        raise ValidationError("Only the committee makes extraordinary adjustments: take them out, and propose them.")
+
+
+def earlier_batch(dataset: Dataset) -> Batch | None:
+    return Batch.objects.filter(address=storage.content_address(dataset), is_override=False).first()
+
+
+def add_batch(actor: User | None, layer: Layer, source: str, reason: str = "", *, is_override: bool = False) -> Batch:
     """For actions that have made their own checks, and hold the turn."""
     withdrawn = counts(layer.withdrawn)
+    panels = {kind: panel for kind in SERIES_KINDS if (panel := getattr(layer.added, kind)).values.size}
     batch = Batch.objects.create(
         number=last_batch() + 1,
         address=storage.content_address(layer.added),
         source=source,
+        reason=reason,
+        is_override=is_override,
+        spans={kind: [str(panel.dates[0]), str(panel.dates[-1])] for kind, panel in panels.items()},
         counts=counts(layer.added) | {f"withdrawn {kind}": count for kind, count in withdrawn.items()},
         content=storage.to_bytes(layer.added),
         withdrawn=storage.to_bytes(layer.withdrawn) if withdrawn else b"",
@@ -66,6 +81,8 @@ def add_batch(actor: User | None, layer: Layer, source: str, reason: str = "") -
         added_by=actor,
     )
     _copy_instruments(layer.added.instruments)
+    for kind, panel in panels.items():
+        _copy_series(kind, panel)
     record("batch.added", actor=actor, subject=batch, after={"source": source, **batch.counts}, reason=reason)
     enqueue("publication.wake_all")
     return batch
@@ -77,6 +94,19 @@ def _copy_instruments(rows: pd.DataFrame) -> None:
     instruments = (Instrument(*row) for row in latest[["instrument", *particulars]].to_numpy().tolist())
     Instrument.objects.bulk_create(
         instruments, 500, update_conflicts=True, update_fields=particulars, unique_fields=["code"]
+    )
+
+
+def _copy_series(kind: str, panel: Panel) -> None:
+    stored = {row[0]: row[1:] for row in Series.objects.filter(kind=kind).values_list("name", "first_day", "last_day")}
+    known = ~np.isnan(panel.values)
+    firsts, lasts = panel.dates[known.argmax(axis=0)], panel.dates[::-1][known[::-1].argmax(axis=0)]
+    rows = []
+    for column in np.flatnonzero(known.any(axis=0)):
+        days = [firsts[column].item(), lasts[column].item(), *stored.get(panel.names[column], ())]
+        rows.append(Series(kind=kind, name=panel.names[column], first_day=min(days), last_day=max(days)))
+    Series.objects.bulk_create(
+        rows, 500, update_conflicts=True, update_fields=["first_day", "last_day"], unique_fields=["kind", "name"]
     )
 
 

@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from governance.marketdata.pages import batches, discretion
+
+urlpatterns = [
+    path("data/batches/<int:number>/", batches.batch, name="data_batch"),
+    path("data/override/", discretion.override, name="data_override"),
+]

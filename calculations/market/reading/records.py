@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from calculations.market.dataset import ORIGIN_COLUMNS, RECORD_COLUMNS
-from calculations.market.reading import codes, headings
+from calculations.market.reading import adjustments, codes, headings
 from calculations.market.reading.attributes import read_attributes
 from calculations.market.reading.dates import looks_like_date, read_dates
 from calculations.market.reading.events import event_faults, event_type
@@ -28,6 +28,8 @@ _REQUIRED = {
     "components": ("list", "date", "instrument"),
     "universe": ("date", "instrument"),
     "closures": ("exchange", "date"),
+    "fund_sizes": ("date", "instrument", "amount", "currency"),
+    "adjustments": ("index", "date", "instrument", "action"),
 }
 _SELDOM_GIVEN = ("isin", "from")
 _TEXTS: dict[str, Callable[[str], str]] = {
@@ -40,8 +42,11 @@ _TEXTS: dict[str, Callable[[str], str]] = {
     "country": codes.country,
     "isin": codes.isin,
     "type": event_type,
+    "index": codes.identifier,
+    "action": adjustments.action,
+    "treatment": adjustments.treatment,
 }
-_NUMBERS = {"amount": Unit.NONE, "ratio": Unit.NONE, "rate": Unit.PERCENT, "weight": Unit.PERCENT}
+_NUMBERS = {"amount": Unit.NONE, "price": Unit.NONE, "ratio": Unit.NONE, "rate": Unit.PERCENT, "weight": Unit.PERCENT}
 _EMPTY = {"object": "", "float64": np.nan, "datetime64[s]": np.datetime64("NaT", "s")}
 
 
@@ -124,3 +129,8 @@ def _faults(records: pd.DataFrame, kind: str) -> Iterator[tuple["pd.Series[bool]
         yield (rate < 0) | (rate > 100), "the rate of {country} is {rate}, and must be from 0 to 100 percent"
     elif kind == "components":
         yield records["weight"] < 0, "the weight of {instrument} in {list} is negative, {weight}"
+    elif kind == "fund_sizes":
+        yield records["amount"].isna(), "the size of {instrument} is missing"
+        yield records["amount"] < 0, "the size of {instrument} is negative, {amount}"
+    elif kind == "adjustments":
+        yield from adjustments.faults(records)

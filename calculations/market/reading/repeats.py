@@ -20,6 +20,8 @@ _KEYS = {
     "components": ["list", "instrument", "date"],
     "universe": ["instrument", "date"],
     "closures": ["exchange", "date"],
+    "fund_sizes": ["instrument", "date"],
+    "adjustments": ["index", "date", "instrument", "action"],
 }
 
 

@@ -36,7 +36,7 @@ class Source:
 
 
 def kind_of(name: str) -> str | None:
-    return next((kind for kind in KINDS if name.strip().lower().startswith(kind)), None)
+    return next((kind for kind in KINDS if re.sub("[ -]", "_", name.strip().lower()).startswith(kind)), None)
 
 
 def is_prose(name: str) -> bool:

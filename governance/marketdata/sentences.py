@@ -1,0 +1,17 @@
+SENTENCES = {
+    "batch.added": "added {subject}",
+    "value.overridden": "overrode {subject}",
+    "list.submitted": "sent in {subject}, which waits for the committee",
+    "instrument.suspended": "marked {subject}",
+    "instrument.resumed": "lifted {subject}",
+    "instrument.described": "described {subject}",
+    "alias.added": "added the alias {subject}",
+    "alias.removed": "removed the alias {subject}",
+    "upload.received": "sent {subject}",
+    "upload.corrected": "corrected how {subject} is read",
+    "upload.accepted": "accepted {subject}",
+    "upload.refused": "refused {subject}",
+    "upload.discarded": "discarded {subject}",
+    "source.remembered": "set how files like {subject} are read",
+    "source.forgotten": "removed the settings for files like {subject}",
+}
