@@ -7,7 +7,7 @@ from django.core.cache import cache
 from django.db.backends.base.operations import BaseDatabaseOperations
 
 from governance.access.actions import add_person, create_first_admin
-from governance.access.models import Role, User
+from governance.access.models import Policy, Role, User
 from governance.audit import clock
 from governance.audit.background import runner
 from governance.audit.background.scheduler import queue_due_jobs
@@ -48,7 +48,11 @@ class Cast:
 
 @pytest.fixture
 def cast(db):
-    """An admin, two staff, three committee members and a client, added by the real actions."""
+    """An admin, two staff, three committee members and a client, added by the real actions.
+
+    Their site asks nobody for a second factor, so that `client.force_login` is enough.
+    """
+    Policy.objects.create(pk=1, two_factor_admin=False, two_factor_committee=False)
     password = "a long test password"
     admin = create_first_admin(email="admin@example.com", name="Admin", password=password)
 

@@ -1,7 +1,9 @@
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
+from django.urls import reverse
 
 from governance.audit import clock
 
@@ -16,6 +18,9 @@ class Role(models.TextChoices):
 class Organisation(models.Model):
     """A client firm. It holds the licences, and its people use them."""
 
+    # Who may open the record's page, so that the audit trail offers the link to nobody else.
+    PAGE_ROLES = (Role.ADMIN,)
+
     name = models.CharField(max_length=200, unique=True)
 
     class Meta:
@@ -23,6 +28,9 @@ class Organisation(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("organisation", args=[self.pk])
 
 
 class UserManager(BaseUserManager["User"]):
@@ -33,11 +41,15 @@ class UserManager(BaseUserManager["User"]):
 class User(AbstractBaseUser):
     """A person. Only roles grant anything: there is no superuser flag, and Django's permissions are not used."""
 
+    PAGE_ROLES = (Role.ADMIN,)
+
     email = models.EmailField("e-mail address", unique=True)
     name = models.CharField(max_length=150)
     organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, blank=True, related_name="people")
     is_active = models.BooleanField(default=True)
     added_at = models.DateTimeField(default=clock.now)
+    # Raising it signs the person out everywhere.
+    session_epoch = models.PositiveIntegerField(default=0, editable=False)
 
     objects = UserManager()
 
@@ -47,11 +59,21 @@ class User(AbstractBaseUser):
     def __str__(self) -> str:
         return self.name
 
+    def get_absolute_url(self) -> str:
+        return reverse("person", args=[self.pk])
+
+    def get_session_auth_hash(self) -> str:
+        return f"{super().get_session_auth_hash()}:{self.session_epoch}"
+
     @property
     def roles(self) -> list[Role]:
         """Read each time (unless `grants` was prefetched), so that a role that is taken away ends at once."""
         held = {grant.role for grant in self.grants.all()} if self.is_active else set()
         return [role for role in Role if role in held]
+
+
+def outside_demo() -> bool:
+    return not settings.DEMO
 
 
 class Policy(models.Model):
@@ -67,6 +89,10 @@ class Policy(models.Model):
     restatement_days = models.PositiveSmallIntegerField("business days within which staff may restate", default=2)
     review_months = models.PositiveSmallIntegerField("most months between reviews of a methodology", default=12)
     one_person_mode = models.BooleanField("one-person mode", default=False)
+    two_factor_admin = models.BooleanField("two-factor sign-in for admins", default=outside_demo)
+    two_factor_committee = models.BooleanField("two-factor sign-in for the committee", default=outside_demo)
+    two_factor_staff = models.BooleanField("two-factor sign-in for staff", default=False)
+    two_factor_client = models.BooleanField("two-factor sign-in for clients", default=False)
 
     class Meta:
         verbose_name_plural = "policies"
@@ -74,12 +100,19 @@ class Policy(models.Model):
     def __str__(self) -> str:
         return "the policies"
 
+    def get_absolute_url(self) -> str:
+        return reverse("policies")
+
     @classmethod
     def current(cls) -> "Policy":
         return cls.objects.first() or cls(pk=1)
 
     def values(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in self._meta.fields if not field.primary_key}
+
+    @property
+    def two_factor_roles(self) -> list[Role]:
+        return [role for role in Role if getattr(self, f"two_factor_{role}")]
 
 
 class RoleGrant(models.Model):
@@ -93,11 +126,50 @@ class RoleGrant(models.Model):
         return f"{self.user}: {self.get_role_display()}"
 
 
+class InvitationQuerySet(models.QuerySet["Invitation"]):
+    def unanswered(self) -> "InvitationQuerySet":
+        return self.filter(closed_at=None)
+
+    def usable(self) -> "InvitationQuerySet":
+        """Not those of a former admin, who may have kept the link."""
+        return self.unanswered().filter(expires_at__gt=clock.now(), invited_by__in=User.objects.with_role(Role.ADMIN))
+
+
+class Invitation(models.Model):
+    """An offer of a new account. The account is made when it is accepted, so a link never opens an existing one."""
+
+    email = models.EmailField("e-mail address")
+    name = models.CharField(max_length=150)
+    roles = models.JSONField()
+    organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, blank=True, related_name="invitations")
+    hash = models.CharField(max_length=64, unique=True)
+    invited_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    expires_at = models.DateTimeField()
+    closed_at = models.DateTimeField(null=True, blank=True)
+
+    objects = InvitationQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["name", "pk"]
+
+    def __str__(self) -> str:
+        return f"the invitation of {self.name}"
+
+    @property
+    def offered_roles(self) -> list[Role]:
+        return [role for role in Role if role in self.roles]
+
+
 class TokenScope(models.TextChoices):
     READ = "read", "Read what I may see"
     DATA = "data", "Send market data and quotes"
     ANNOUNCE = "announce", "Post announcements"
     GOVERN = "govern", "Propose and vote"
+
+
+class TokenQuerySet(models.QuerySet["Token"]):
+    def valid(self) -> "TokenQuerySet":
+        return self.filter(revoked_at=None, expires_on__gte=clock.today(), owner__is_active=True)
 
 
 class Token(models.Model):
@@ -110,9 +182,19 @@ class Token(models.Model):
     made_at = models.DateTimeField()
     expires_on = models.DateField()
     revoked_at = models.DateTimeField(null=True)
+    last_used_on = models.DateField(null=True)
+
+    objects = TokenQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["pk"]
 
     def __str__(self) -> str:
         return f"the token “{self.name}” of {self.owner}"
+
+    @property
+    def scope_labels(self) -> list[str]:
+        return [str(scope.label) for scope in TokenScope if scope in self.scopes]
 
 
 class Mail(models.Model):
@@ -123,6 +205,11 @@ class Mail(models.Model):
     key = models.CharField(max_length=200, null=True)  # noqa: DJ001 - null, so that the constraint lets it repeat
     queued_at = models.DateTimeField()
     sent_at = models.DateTimeField(null=True, db_index=True)
+    # The body holds a link that opens an account, and is erased once it is sent.
+    is_secret = models.BooleanField(default=False)
+    refusals = models.PositiveSmallIntegerField(default=0)
+    retry_at = models.DateTimeField(null=True)
+    error = models.TextField(blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["to", "key"], name="mail_once")]

@@ -1,3 +1,4 @@
+from datetime import timedelta
 from functools import cached_property, lru_cache
 
 from django.db import models
@@ -5,8 +6,9 @@ from django.urls import reverse
 
 from calculations.definitions import schema
 from calculations.definitions.files import parse_definition
-from governance.access.models import Organisation
-from governance.audit.append_only import SealedModel
+from governance.access.models import Organisation, Role, User
+from governance.audit import clock
+from governance.audit.append_only import AppendOnlyModel, SealedModel
 
 
 @lru_cache(maxsize=4096)
@@ -124,12 +126,101 @@ class Scope(models.TextChoices):
     INTRADAY = "intraday", "Intraday levels"
 
 
+class LicenceQuerySet(models.QuerySet["Licence"]):
+    def unended(self) -> "LicenceQuerySet":
+        return self.exclude(ends_on__lt=clock.today())
+
+    def in_force(self) -> "LicenceQuerySet":
+        return self.unended().filter(starts_on__lte=clock.today())
+
+
 class Licence(models.Model):
+    """What an organisation may see of a family, from its first day to its last, both included."""
+
+    PAGE_ROLES = (Role.ADMIN,)
+    WARNING = timedelta(days=30)
+
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="licences")
     family = models.ForeignKey(Family, models.PROTECT, related_name="licences")
     scopes = models.JSONField()
     starts_on = models.DateField()
     ends_on = models.DateField(null=True, blank=True)
 
+    objects = LicenceQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["family__name", "starts_on", "pk"]
+
     def __str__(self) -> str:
         return f"the licence of {self.organisation} for {self.family}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("licence", args=[self.pk])
+
+    @property
+    def scope_labels(self) -> list[str]:
+        return [str(scope.label) for scope in Scope if scope in self.scopes]
+
+    @property
+    def has_started(self) -> bool:
+        return self.starts_on <= clock.today()
+
+    @property
+    def has_ended(self) -> bool:
+        return self.ends_on is not None and self.ends_on < clock.today()
+
+    @property
+    def ends_soon(self) -> bool:
+        """Not if other licences carry all its scopes on from the next day."""
+        if self.ends_on is None or not timedelta() <= self.ends_on - clock.today() <= self.WARNING:
+            return False
+        next_day = self.ends_on + timedelta(days=1)
+        others = Licence.objects.filter(organisation=self.organisation_id, family=self.family_id)
+        renewals = others.filter(starts_on__lte=next_day).exclude(ends_on__lt=next_day)
+        return not set(self.scopes) <= {scope for renewal in renewals for scope in renewal.scopes}
+
+
+class Download(AppendOnlyModel):
+    """A file or table that a client took under a licence."""
+
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="downloads")
+    person = models.ForeignKey(User, models.PROTECT, related_name="+")
+    index = models.ForeignKey(Index, models.PROTECT, related_name="+")
+    what = models.TextField()
+    at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.what} of {self.index}"
+
+
+class AccessRequest(models.Model):
+    """Someone asks for a licence. Unless they were signed in, the name and address are only what they typed."""
+
+    PAGE_ROLES = (Role.ADMIN,)
+
+    class State(models.TextChoices):
+        OPEN = "open"
+        GRANTED = "granted"
+        DECLINED = "declined"
+
+    name = models.CharField(max_length=150)
+    email = models.EmailField("e-mail address")
+    firm = models.CharField("organisation", max_length=200)
+    person = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    index = models.ForeignKey(Index, models.PROTECT, null=True, blank=True, related_name="+")
+    message = models.TextField(blank=True)
+    asked_at = models.DateTimeField()
+    state = models.CharField(max_length=10, choices=State, default=State.OPEN)
+    answer = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"the request for access from {self.firm}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("access_request", args=[self.pk])
