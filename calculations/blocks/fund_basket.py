@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from calculations.arrays import Days, Floats, row_from
 from calculations.blocks.block import Base, BlockState, Context, Saved, Track, chained
-from calculations.blocks.fields import Day, Name, Need, Rule, Weight, listed, percent
+from calculations.blocks.fields import Currency, Day, Name, Need, Rule, Weight, listed, number, percent
 from calculations.blocks.suspects import note_suspect_moves
 from calculations.market.events import EXITS, PAYOUTS, SPIN_OFFS
 from calculations.market.pricing import Pricing
@@ -52,6 +52,15 @@ class Fund(Rule):
         return [Need("prices", name) for name in self.lines]
 
 
+class FundSize(Rule):
+    """An amount of assets under management."""
+
+    amount: Annotated[float, Field(gt=0)]
+    """The amount."""
+    currency: Currency
+    """Its currency."""
+
+
 class _State(BlockState):
     level: float
     parents_level: float
@@ -69,6 +78,9 @@ class FundBasket(Base):
     """The funds. Their weights add up to 100%."""
     volatility_from: Literal["parents", "all"] = "parents"
     """Whether a volatility control above it looks at the parent funds alone, at their full weights, or at all lines."""
+
+    minimum_size: FundSize | None = None
+    """A fund whose latest size is below this raises a disruption event for the committee."""
 
     @model_validator(mode="after")
     def _is_fully_invested(self) -> Self:
@@ -98,6 +110,8 @@ class FundBasket(Base):
             )
             if self.volatility_from == "parents":
                 sentences.append("Volatility is measured on the parent funds alone, at their full weights.")
+        if size := self.minimum_size:
+            sentences.append(f"A fund with less than {size.currency} {number(size.amount)} is put to the committee.")
         return sentences
 
     def formulas(self) -> list[str]:

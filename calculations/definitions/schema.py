@@ -134,6 +134,8 @@ class IndexRules(Rule):
     """An FX or interest rate that is more weekdays old than this stops the index."""
     suspect_move: Multiple = 0.4
     """A component that moves by more than this in a day, once its events are allowed for, is suspect."""
+    restate_every_error: bool = False
+    """Whether an error is restated however late it is found, so that the committee has no say in it."""
     base: AnyBase
     """What it holds."""
     overlays: Annotated[tuple[AnyOverlay, ...], Field(max_length=10)] = ()
@@ -170,6 +172,8 @@ class IndexRules(Rule):
         for inputs, decimals in (("Closes", self.rounding.prices), ("FX rates", self.rounding.fx)):
             if decimals is not None:
                 sentences.append(f"{inputs} are rounded to {counted(decimals, 'decimal')} as they are quoted.")
+        if self.restate_every_error:
+            sentences.append("Every error is restated, however late it is found.")
         return [
             *sentences,
             "Unless a rule below says otherwise, a missing value is the last one known. An FX or interest rate that "
@@ -190,6 +194,12 @@ class Rulebook(Rule):
     """How the guideline is read where it is unclear or contradicts itself."""
     indices: Annotated[dict[IndexCode, IndexRules], Field(min_length=1, max_length=100)]
     """The indices, by their codes."""
+
+    @model_validator(mode="after")
+    def _keeps_its_secrets(self) -> Self:
+        if len({rules.access == "private" for rules in self.indices.values()}) > 1:
+            raise ValueError("has private indices beside others, whose public definition would give them away")
+        return self
 
     def own_needs(self) -> Iterable[Need]:
         return set[Need]().union(*(rules.needs() for rules in self.indices.values()))

@@ -25,6 +25,7 @@ indices:
     base:
       block: fund_basket
       volatility_from: parents
+      minimum_size: {amount: 50000000, currency: CHF}
       funds:
         - instrument: FR0013393329
           weight: 20%

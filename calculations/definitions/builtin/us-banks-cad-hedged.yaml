@@ -22,6 +22,7 @@ indices:
     calendar: {exchanges: [XNYS]}
     close: {time: "16:30", zone: America/New_York}
     rounding: {fx: 6}
+    restate_every_error: true
     base: {block: instrument, instrument: US-BANKS-2}
     overlays:
       - block: currency_hedge
