@@ -46,7 +46,7 @@ def calculate_all(
 
 def last_priced_day(methodology: Methodology, code: str, market: Market) -> date:
     """The last day on which anything that the index may hold has a close, which is `date.min` if there is none."""
-    start = methodology.all_rules(code)[0].start.date
+    start, market = methodology.all_rules(code)[0].start.date, market.for_index(code)
     names = {name for rules in methodology.all_rules(code) for name in rules.base.instruments(market, start, date.max)}
     return market.last_priced_day(names) or date.min
 
@@ -57,7 +57,7 @@ def calculate(
     """The levels after `state`, up to `until`. If data or rules give out, the result ends there and says why."""
     if state and state["format"] != STATE_FORMAT:
         raise ValueError(f"This saved state has format {state['format']}, and only {STATE_FORMAT} can be read.")
-    reached = _State.restore(state)
+    reached, market = _State.restore(state), market.for_index(code)
     start = methodology.all_rules(code)[0].start.date
     stretches: list[Stretch] = []
     until = min([until, *(market.indices[other].as_of or date.min for other in methodology.built_on(code))])

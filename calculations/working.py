@@ -119,6 +119,7 @@ class Holding:
         for column, price in self.exited.items():
             traded = pricing.dated[rows, column] == pricing.days[rows]
             own = np.where(traded, pricing.closes[rows, column], 0.0) if price is None else price
+            own = np.where(pricing.repriced[rows, column], pricing.closes[rows, column], own)
             closes[:, self.columns.searchsorted(column)] = own * (1.0 if in_own_currency else pricing.fx[rows, column])
         return closes
 

@@ -69,7 +69,7 @@ class Calendar(Rule):
     def days(self, market: Market, first: date, last: date) -> Days:
         days = self.scheduled(market, first, last)
         for instrument in self.priced:
-            days = days[np.isin(days, market.closes(instrument)[0])]
+            days = days[market.has_value(instrument, days)]
         return days
 
     def days_before(self, market: Market, day: date, count: int) -> Days:

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from calculations.arrays import Days, Floats, row_from
 from calculations.blocks.block import Base, BlockState, Context, Saved, Track, chained
 from calculations.blocks.fields import Currency, Day, Name, Need, Rule, Weight, listed, number, percent
+from calculations.blocks.repricing import note_repricings
 from calculations.blocks.suspects import note_suspect_moves
 from calculations.market.events import EXITS, PAYOUTS, SPIN_OFFS
 from calculations.market.pricing import Pricing
@@ -123,6 +124,7 @@ class FundBasket(Base):
     def advance(self, context: Context, days: Days, saved: Saved | None, level: float) -> tuple[Track, Saved]:
         state = _State.restore(saved) or _State(level=level, parents_level=level, navs={}, pocket_parts={})
         pricing = Pricing(context.quotes, days, self._lines, context.currency)
+        note_repricings(context, pricing, "a fund basket")
         navs = pricing.values.copy()
         for name in state.navs.keys() & pricing.columns.keys():
             navs[0, pricing.columns[name]] = state.navs[name]
@@ -137,7 +139,8 @@ class FundBasket(Base):
                 weights[:, pricing.columns[fund.side_pocket.instrument]] = fund.weight * parts
                 weights[:, parent] = fund.weight * (1 - parts)
         _refuse_what_funds_cannot_follow(pricing, weights)
-        pricing.require(np.where(weights > 0, navs, 0), 0, np.arange(len(pricing.names)))
+        written_off = pricing.repriced & (navs == 0)  # no weight can be restored at that price
+        pricing.require(np.where(weights > 0, np.where(written_off, np.nan, navs), 0), 0, np.arange(len(pricing.names)))
         levels = chained(state.level, _weighted(growth, weights[:-1]))
         parents = chained(state.parents_level, _weighted(growth, parent_weights))
         for row in range(len(days)):

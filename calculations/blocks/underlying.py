@@ -10,7 +10,9 @@ import numpy as np
 from calculations.arrays import Days, day_at
 from calculations.blocks.block import Base, BlockState, Context, Saved, Track
 from calculations.blocks.fields import IndexCode, Name, Need
+from calculations.blocks.repricing import note_repricings
 from calculations.blocks.suspects import note_suspect_moves
+from calculations.market.events import REPRICING
 from calculations.market.fixings import major_currency
 from calculations.market.pricing import Pricing
 from calculations.working import Holding
@@ -38,9 +40,10 @@ class _Underlying(Base):
             state.currency if state else major_currency(context.quotes.listing(self.series, day_at(days, 0)).currency)
         )
         pricing = Pricing(context.quotes, days, [self.series], currency)
+        note_repricings(context, pricing, "a plain underlying")
         for events in pricing.events.values():
             for event in events:
-                if event.type != "dividend":
+                if event.type not in ("dividend", REPRICING):
                     raise event.refusal("can't be applied to a plain underlying. Hold it in a basket instead.")
         holding = Holding(pricing, 0, len(days), np.zeros(1, np.intp), np.ones(1))
         levels = holding.market_values()

@@ -95,6 +95,8 @@ def merged(old: Any, changes: Any, file: str) -> Any:
     if isinstance(old, Items):
         return _with_changed_items(old, changes, file)
     result = old.without() if isinstance(old, Mapping) and _same_kind(old, changes) else Mapping(changes.line)
+    if changes.get("day", result.get("day")) != result.get("day"):
+        result = result.without(*(key for key in _settings_of_the_old_day(changes) if key not in changes))
     for key, value in changes.items():
         if value is None and key in result:
             del result[key]
@@ -106,6 +108,13 @@ def merged(old: Any, changes: Any, file: str) -> Any:
 def _same_kind(old: Mapping, changes: Mapping) -> bool:
     """A block of another kind has other settings, so it inherits none."""
     return all(changes.get(key, old[key]) == old[key] for key in ("block", "method", "rule") if key in old)
+
+
+def _settings_of_the_old_day(changes: Mapping) -> tuple[str, ...]:
+    """A schedule that moves to another day keeps its months, but none of what only the old day could have."""
+    if changes["day"] == "every":
+        return "nth", "if_closed", "months", "offset", "exchanges"
+    return ("nth", "if_closed") if changes["day"] in ("first", "last") else ("nth",)
 
 
 def _with_changed_items(old: Items, changes: Mapping, file: str) -> Items:

@@ -11,6 +11,12 @@ SPIN_OFFS = frozenset({"spin_off", "other_stock_dividend"})
 REMOVALS = frozenset({"merger", "delisting", "nationalisation"})
 EXITS = REMOVALS | {"insolvency"}
 
+# An index's extraordinary adjustments are events too. `amount` is the price, and a treatment stands in `other`.
+REMOVAL, REPLACEMENT = "extraordinary_removal", "extraordinary_replacement"
+REPRICING, TREATMENT = "extraordinary_repricing", "extraordinary_treatment"
+TYPE_OF_ACTION = {"remove": REMOVAL, "replace": REPLACEMENT, "reprice": REPRICING, "treat_event": TREATMENT}
+ADJUSTMENTS = frozenset(TYPE_OF_ACTION.values())
+
 
 class Event(NamedTuple):
     ex_date: date
@@ -26,6 +32,10 @@ class Event(NamedTuple):
     @property
     def title(self) -> str:
         return f"{self.type.replace('_', ' ')} of {self.instrument} on {self.ex_date}"
+
+    @property
+    def ends_repricing(self) -> bool:
+        return self.type == REPRICING and self.amount is None
 
     def refusal(self, cause: str) -> Stop:
         return Stop(self.ex_date, f"The {self.title} {cause}", self.file, self.line)

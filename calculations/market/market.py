@@ -1,6 +1,6 @@
 """All that an index is calculated from: a dataset, exchange calendars, and the levels of other indices."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass
 from datetime import date
@@ -8,8 +8,10 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from calculations.arrays import DAY, Days, Flags, Floats, day_at
+from calculations.arrays import DAY, Days, Flags, Floats, day_at, row_from
+from calculations.market.adjustments import AdjustedRecords
 from calculations.market.dataset import Dataset, Panel
+from calculations.market.events import REPRICING, Event
 from calculations.market.exchanges import Exchanges
 from calculations.market.records import Listing, Records
 
@@ -41,6 +43,17 @@ class Market:
         market.indices = indices
         return market
 
+    def for_index(self, code: str) -> "Market":
+        """The same market with that index's extraordinary adjustments. It shares no results with other indices."""
+        if not (adjustments := self.records.adjustments_by_index.get(code)):
+            return self
+        market = copy(self)
+        market.records, market._shared = self.shared(
+            ("adjusted", code),
+            lambda: (AdjustedRecords(self.dataset, self.records, adjustments), dict[Hashable, Any]()),
+        )
+        return market
+
     def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Computes once what several indices ask for, such as the selection of a family's variants."""
         if key not in self._shared:
@@ -59,6 +72,24 @@ class Market:
         if index := self.indices.get(instrument):
             return index.days, index.levels
         return self.dataset.prices.series(instrument)
+
+    def has_value(self, instrument: str, days: Days) -> Flags:
+        """Whether it has a close of its own on each of the days, or a price that an adjustment has set."""
+        flags = np.isin(days, self.closes(instrument)[0])
+        for adjustment, rows in self.repriced_rows(days):
+            if adjustment.instrument == instrument:
+                flags[rows] = True
+        return flags
+
+    def repriced_rows(self, days: Days) -> Iterator[tuple[Event, slice]]:
+        """Each adjustment that sets a price, with the rows of `days` on which it holds."""
+        ends: dict[str, int] = {}
+        for adjustment in reversed(self.records.adjustments):
+            if adjustment.type == REPRICING:
+                first = row_from(days, adjustment.ex_date)
+                if not adjustment.ends_repricing:
+                    yield adjustment, slice(first, ends.get(adjustment.instrument, len(days)))
+                ends[adjustment.instrument] = first
 
     def panel(self, instruments: Iterable[str]) -> Panel:
         """A panel that has the closes of those instruments, and perhaps of others."""

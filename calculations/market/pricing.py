@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Container, Iterable
+from contextlib import suppress
 from datetime import date
 from functools import cached_property
 
 import numpy as np
 
-from calculations.arrays import NO_DAY, Days, Floats, Positions, as_days, day_at, row_from
-from calculations.market.events import Event
+from calculations.arrays import NO_DAY, Days, Flags, Floats, Positions, as_days, day_at, row_from
+from calculations.market.events import REPLACEMENT, Event
 from calculations.market.fixings import Conversion
 from calculations.market.quotes import Quotes
 from calculations.problems import Stop
@@ -17,7 +18,9 @@ from calculations.problems import Stop
 class Pricing:
     """A row per day and a column per instrument, sorted by id. What can't be priced is NaN, see `refusal`."""
 
-    def __init__(self, quotes: Quotes, days: Days, instruments: Iterable[str], currency: str) -> None:
+    def __init__(
+        self, quotes: Quotes, days: Days, instruments: Iterable[str], currency: str, *, as_traded: bool = False
+    ) -> None:
         self.quotes = quotes
         self.days = days
         self.names = sorted(instruments)
@@ -26,6 +29,10 @@ class Pricing:
         self._conversions: dict[str, Conversion] = {}
         # Each close is in the instrument's own currency, and `dated` says from which day it is.
         self.closes, self.dated = self._last_closes()
+        # Where the price is one that an adjustment has set. It counts as a close of that very day.
+        self.repriced: Flags = np.broadcast_to(False, self.closes.shape)
+        if not as_traded:
+            self._set_prices()
 
     @cached_property
     def _lasting_currencies(self) -> list[str]:
@@ -67,6 +74,8 @@ class Pricing:
         """The events that take effect before the open of each row but the first."""
         events = self.quotes.market.records.events(self.day(0), self.day(-1))
         events = [event for event in events if event.instrument in self.columns]
+        # A successor is bought at the previous close, so it must be there for all that has happened to it since.
+        events.sort(key=lambda event: event.type != REPLACEMENT)
         by_row = defaultdict(list)
         rows = self.days.searchsorted(as_days(*(event.ex_date for event in events)))
         for row, event in zip(rows.tolist(), events, strict=True):
@@ -115,14 +124,35 @@ class Pricing:
 
     def refusal(self, row: int, column: int) -> Stop:
         name, day = self.names[column], self.day(row)
+        if self.repriced[row, column] and self.closes[row, column] == 0:
+            cause = f"An adjustment values {name} at zero, so it can't be given a weight on {day}."
+            return Stop(day, f"{cause} Take it out of the index, or set a price above zero.")
         try:
+            for repricing, rows in self.quotes.market.repriced_rows(self.days):
+                if repricing.instrument == name and rows.start <= row < rows.stop:
+                    self.quotes.set_price(repricing, day)
             self.quotes.price(name, day)
-        except Stop as impossible_event:
-            return impossible_event.on(day)
-        currency = self.quoted_currency(row, column)
+            currency = self.quoted_currency(row, column)
+        except Stop as cause:
+            return cause.on(day)
         if np.isnan(self.fx[row, column]):
             return Stop(day, f"{self.conversion(currency).why_missing(row)} {name} needs it.")
         return Stop(day, f"{name} has no close on or before {day}.")
+
+    def _set_prices(self) -> None:
+        for repricing, rows in self.quotes.market.repriced_rows(self.days):
+            if (column := self.columns.get(repricing.instrument)) is None:
+                continue
+            if not self.repriced.flags.writeable:
+                self.repriced, self.dated = self.repriced.copy(), self.dated.copy()
+            self.repriced[rows, column], self.dated[rows, column], self.closes[rows, column] = (
+                True,
+                self.days[rows],
+                np.nan,
+            )
+            with suppress(Stop):  # it stops only an index that needs this price, and `refusal` then says why
+                for row in range(rows.start, rows.stop):
+                    self.closes[row, column] = self.quotes.set_price(repricing, self.day(row))
 
     def _last_closes(self) -> tuple[Floats, Days]:
         panel = self.quotes.market.panel(self.names)

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from calculations.arrays import Floats, day_at, row_until
-from calculations.market.events import SPIN_OFFS, Event, ex_price
+from calculations.market.events import REMOVALS, SPIN_OFFS, Event, ex_price
 from calculations.market.fixings import FxRates
 from calculations.market.market import Market
 from calculations.market.records import Listing
@@ -44,6 +44,16 @@ class Quotes:
             return price
         for event in self.market.records.events_of(instrument, dated, day):
             price = self.after(event, price, event.ex_date - ONE_DAY)
+        return price
+
+    def set_price(self, repricing: Event, day: date) -> float:
+        """The price that an adjustment has set, which is carried across later events as a close of its date is."""
+        price = repricing.amount or 0.0
+        for event in self.market.records.events_of(repricing.instrument, date.min, day):
+            if event.type in REMOVALS:  # a frozen line ignores later events, and so must its price
+                break
+            if event.ex_date > repricing.ex_date:
+                price = self.after(event, price, event.ex_date - ONE_DAY)
         return price
 
     def after(self, event: Event, price: float, day: date) -> float:

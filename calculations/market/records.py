@@ -11,7 +11,7 @@ import pandas as pd
 
 from calculations.arrays import DAY, Days, as_days
 from calculations.market.dataset import EVENT_TYPES, Dataset
-from calculations.market.events import EXITS, SPIN_OFFS, Event
+from calculations.market.events import EXITS, REMOVAL, REPLACEMENT, SPIN_OFFS, TYPE_OF_ACTION, Event
 from calculations.market.universe import Universe
 
 
@@ -51,6 +51,8 @@ def _by_ex_date(events: Sequence[Event], after: date, until: date) -> Sequence[E
 class Records:
     def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset
+        # Those of the one index that the records are for, by date. See `Market.for_index`.
+        self.adjustments: Sequence[Event] = ()
 
     @cached_property
     def listings(self) -> dict[str, list[Listing]]:
@@ -92,6 +94,33 @@ class Records:
 
     def has_exited(self, instrument: str, day: date) -> bool:
         return self._exit_dates.get(instrument, date.max) <= day
+
+    @cached_property
+    def adjustments_by_index(self) -> dict[str, list[Event]]:
+        adjustments = defaultdict(list)
+        columns = "index", "date", "instrument", "action", "price", "other", "treatment", "_file", "_line"
+        for code, day, name, action, price, other, treatment, *origin in _rows(self._dataset.adjustments, *columns):
+            adjustments[code].append(
+                Event(day, name, TYPE_OF_ACTION[action], price, "", None, other or treatment, *origin)
+            )
+        return {code: sorted(rows, key=lambda row: row[:3]) for code, rows in adjustments.items()}
+
+    def replacements(self, after: date, until: date) -> list[Event]:
+        return [row for row in _by_ex_date(self.adjustments, after, until) if row.type == REPLACEMENT]
+
+    def is_taken_out(self, instrument: str, day: date) -> bool:
+        """Whether an adjustment has removed it, or has replaced it and no later one has brought it back."""
+        replaced = False
+        for row in _by_ex_date(self.adjustments, date.min, day):
+            if row.type == REMOVAL and row.instrument == instrument:
+                return True
+            if row.type == REPLACEMENT and instrument in (row.instrument, row.other):
+                replaced = row.instrument == instrument
+        return replaced
+
+    def why_inapplicable(self, adjustment: Event) -> str:
+        """What the records themselves have against an adjustment."""
+        return ""
 
     def with_spin_offs(self, instruments: Iterable[str], after: date, until: date) -> set[str]:
         names = set(instruments)

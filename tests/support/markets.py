@@ -19,6 +19,7 @@ HEADERS = {
     "withholding": "country,rate,from",
     "components": "list,date,instrument,weight",
     "closures": "exchange,date",
+    "adjustments": "index,date,instrument,action,price,other,treatment",
 }
 _WEEKDAYS = {
     str(year): np.packbits(np.is_busday(np.arange(f"{year}", f"{year + 1}", dtype="datetime64[D]"))).tobytes().hex()
@@ -83,6 +84,10 @@ def market(prices, **data):
 def event(when, instrument, kind, amount="", ratio="", other="", currency=""):
     """`when` is a date, or a number of weekdays from the start."""
     return f"{day(when) if isinstance(when, int) else when},{instrument},{kind},{amount},{currency},{ratio},{other}"
+
+
+def adjustment(when, instrument, action, price="", other="", treatment="", code="X"):
+    return f"{code},{day(when) if isinstance(when, int) else when},{instrument},{action},{price},{other},{treatment}"
 
 
 def snapshots(columns, by_date):

@@ -8,7 +8,18 @@ import numpy as np
 
 from calculations.arrays import Floats
 from calculations.blocks.block import BlockState
-from calculations.market.events import DIVIDENDS, PAYOUTS, REMOVALS, SPIN_OFFS, Event, ex_price
+from calculations.market.events import (
+    ADJUSTMENTS,
+    DIVIDENDS,
+    PAYOUTS,
+    REMOVAL,
+    REMOVALS,
+    REPLACEMENT,
+    REPRICING,
+    SPIN_OFFS,
+    Event,
+    ex_price,
+)
 from calculations.market.pricing import Pricing
 from calculations.working import AppliedEvent, Holding
 
@@ -110,7 +121,7 @@ class _Opening:
     def __init__(self, book: Book, row: int) -> None:
         self.book = book
         self.pricing = pricing = book.pricing
-        self.day, self.eve = pricing.day(row), pricing.day(row - 1)
+        self.row, self.day, self.eve = row, pricing.day(row), pricing.day(row - 1)
         self.shares_before = book.shares.copy()
         holding = book.holding(row - 1, row)
         self.prices: Floats = pricing.closes[row - 1].copy()
@@ -125,9 +136,11 @@ class _Opening:
 
     def apply(self, event: Event) -> AppliedEvent | None:
         book, column = self.book, self.pricing.columns[event.instrument]
-        if not book.shares[column] or book.exited.get(column) is not None:
-            return None
         price, shares = float(self.prices[column]), float(book.shares[column])
+        if shares and event.type in ADJUSTMENTS:
+            return AppliedEvent(self.day, event, price, self._adjust(event, column), shares, float(book.shares[column]))
+        if not shares or book.exited.get(column) is not None:
+            return None
         if event.type in PAYOUTS:
             raise event.refusal("belongs in a fund basket, and this basket holds shares.")
         if event.type == "insolvency":
@@ -139,6 +152,33 @@ class _Opening:
         else:
             self._reprice(event, column)
         return AppliedEvent(self.day, event, price, float(self.prices[column]), shares, float(book.shares[column]))
+
+    def _adjust(self, adjustment: Event, column: int) -> float:
+        """Gives the price after it. Set prices and treated events are in the pricing already."""
+        if adjustment.type == REPRICING:
+            return float(self.pricing.closes[self.row, column])
+        if adjustment.type in (REMOVAL, REPLACEMENT):
+            if adjustment.amount is not None:
+                self._mark(column, adjustment.amount)
+                self.prices[column] = adjustment.amount
+            if adjustment.type == REPLACEMENT:
+                self._hand_on(adjustment, column)
+            self.book.sell([adjustment.instrument])
+        return float(self.prices[column])
+
+    def _hand_on(self, replacement: Event, column: int) -> None:
+        book, other = self.book, self.pricing.columns[replacement.other]
+        if not (price := self.prices[other] * self.fx[other]) > 0:
+            cause = self.pricing.refusal(self.row - 1, other).problem.cause
+            raise replacement.refusal(f"needs a price for {replacement.other}. {cause}")
+        if book.treatment.one_share_each:
+            book.shares[other] = self.shares_before[other] = 1.0
+        else:
+            book.shares[other] += book.shares[column] * self.prices[column] * self.fx[column] / price
+
+    def _mark(self, column: int, price: float) -> None:
+        """The index takes the gain or loss of a line that leaves at that price."""
+        self.before += float(self.book.shares[column] * (price - self.prices[column]) * self.fx[column])
 
     def _reprice(self, event: Event, column: int) -> None:
         book, price = self.book, float(self.prices[column])
@@ -186,8 +226,7 @@ class _Opening:
                 book.exited[column] = quotes.price(event.instrument, event.ex_date)
             return
         if event.type != "merger" and event.amount is not None:
-            gain = quotes.worth(event, self.eve) - self.prices[column]
-            self.before += float(book.shares[column] * gain * self.fx[column])
+            self._mark(column, quotes.worth(event, self.eve))
         elif event.type == "merger" and event.ratio and book.holds(event.other):
             book.shares[self.pricing.columns[event.other]] += book.shares[column] * event.ratio
         book.sell([event.instrument])

@@ -106,4 +106,5 @@ class BasketRules(Base):
         return ["level = Σ shares × close × FX" + (" / divisor" if self.formula == "divisor" else "")]
 
     def instruments(self, market: Market, first: date, last: date) -> Iterable[str]:
-        return self.selection.candidates(market, first, last)
+        successors = (replacement.other for replacement in market.records.replacements(date.min, last))
+        return [*self.selection.candidates(market, first, last), *successors]

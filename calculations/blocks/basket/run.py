@@ -13,11 +13,12 @@ from calculations.blocks.basket.rules import BasketRules
 from calculations.blocks.block import BlockState, Context, Saved, Track
 from calculations.blocks.schedule import Schedule, Timetable
 from calculations.blocks.selection.ranked import RankedSelection
-from calculations.blocks.selection.review import Reviewing
+from calculations.blocks.selection.review import Reviewing, handed_on
 from calculations.blocks.suspects import note_suspect_moves
+from calculations.market.events import ADJUSTMENTS, REPLACEMENT, REPRICING, Event
 from calculations.market.pricing import Pricing
 from calculations.problems import Stop
-from calculations.working import Adoption, Finding, Review
+from calculations.working import Adoption, AppliedEvent, Finding, Review
 
 
 class Basket(BasketRules):
@@ -44,6 +45,15 @@ class _Pending(BlockState):
             *(self.fixed.shares if self.fixed else ()),
         }
 
+    def replace(self, replacement: Event) -> None:
+        self.weights = handed_on(self.weights, replacement)
+        if self.successors:
+            old, new = replacement.instrument, replacement.other
+            self.successors = {
+                new if leaver == old else leaver: new if successor == old else successor
+                for leaver, successor in self.successors.items()
+            }
+
 
 class _State(BlockState):
     level: float
@@ -65,6 +75,7 @@ class _Run:
         self.first_review = min(rules.first_review or first, first) if self.starting else first
         names = {*rules.instruments(context.market, self.first_review, last), *state.book.shares}
         names = names.union(*(pending.names for pending in state.pending))
+        names |= {adjustment.instrument for adjustment in context.market.records.adjustments}
         self.pricing = Pricing(
             context.quotes, days, context.market.records.with_spin_offs(names, first, last), currency
         )
@@ -136,13 +147,41 @@ class _Run:
             self.valued_rows = end_row
 
     def _apply_events(self, row: int) -> None:
-        events = self.pricing.events[row]
+        events, applied, applied_to_fixed = self.pricing.events[row], [], []
+        adjustments = [event for event in events if event.type in ADJUSTMENTS]
+        for adjustment in adjustments:
+            if cause := self.context.market.records.why_inapplicable(adjustment):
+                raise adjustment.refusal(cause)
         if self.book.is_touched_by(events):
             self._value_until(row)
-            self.journal.events[self.pricing.day(row)] = self.book.apply(events, row)
+            applied = self.book.apply(events, row)
         for _, book in self.pending:
             if book and book.is_touched_by(events):
-                book.apply(events, row)
+                applied_to_fixed += book.apply(events, row)
+        for adjustment in adjustments:
+            if all(change.event != adjustment for change in applied):
+                is_fixed = any(change.event == adjustment for change in applied_to_fixed)
+                applied.append(self._adjust_what_is_to_come(adjustment, row, is_fixed))
+            if adjustment.type == REPLACEMENT:
+                self._replace(adjustment)
+        if applied:
+            self.journal.events[self.pricing.day(row)] = applied
+
+    def _adjust_what_is_to_come(self, adjustment: Event, row: int, is_fixed: bool) -> AppliedEvent:
+        """An adjustment of a name that is not held, which must then be on its way in."""
+        name = adjustment.instrument
+        is_chosen = any(name in pending.names for pending, book in self.pending if not book)
+        if not (is_fixed or is_chosen or adjustment.ends_repricing):
+            raise adjustment.refusal(f"can't be applied, as the index doesn't hold {name} then.")
+        before, after = np.nan_to_num(self.pricing.closes[row - 1 : row + 1, self.pricing.columns[name]]).tolist()
+        return AppliedEvent(
+            self.pricing.day(row), adjustment, before, after if adjustment.type == REPRICING else before, 0.0, 0.0
+        )
+
+    def _replace(self, replacement: Event) -> None:
+        self.members = set(handed_on(dict.fromkeys(self.members), replacement))
+        for pending, _ in self.pending:
+            pending.replace(replacement)
 
     def _reviewing(self, day: date) -> Reviewing:
         members = frozenset(self._not_exited(self.members, day))
@@ -182,6 +221,8 @@ class _Run:
     def _start(self) -> None:
         pending = self._select(self.first_review, None, self.pricing.day(0))
         assert pending is not None
+        for replacement in self.context.market.records.replacements(self.first_review, self.pricing.day(0)):
+            pending.replace(replacement)
         book = self._fix(pending, 0, self.levels[0])
         book.divisor = book.market_value(0) / self.levels[0] if book.treatment.one_share_each else 1.0
         self._take_on(book, set(pending.weights), pending, 0, {})

@@ -62,7 +62,7 @@ class FixedComponents(Selection):
         return [component.name for component in self.components]
 
     def pick(self, reviewing: Reviewing) -> Picked:
-        return Picked({part.name: part.weight for part in self.components if not reviewing.has_exited(part.name)})
+        return Picked(reviewing.eligible({part.name: part.weight for part in self.components}))
 
 
 class ComponentList(Selection):
@@ -100,11 +100,15 @@ class ComponentList(Selection):
                 f"gives weights for {len(weights)} of {len(rows)} names, which add up to {sum(weights):g}%, not 100%"
             )
             raise Stop(reviewing.day, f"The list {self.name} of {dated} {cause}.", rows[0].file, rows[0].line)
-        names = {row.instrument: row.weight_pct for row in rows if not reviewing.has_exited(row.instrument)}
+        names = reviewing.eligible({row.instrument: row.weight_pct for row in rows})
         if names.keys() == reviewing.members:
             return Picked(names)
         rule, on_list = f"Component list of {dated}", {row.instrument for row in rows}
-        decisions = [Decision(name, True, rule, "On the list") for name in names]
-        decisions += [Decision(name, False, "Not exited", "It has exited") for name in on_list - names.keys()]
-        decisions += [Decision(name, False, rule, "No longer on the list") for name in reviewing.members - on_list]
+        decisions = [
+            Decision(name, True, rule, "On the list" if name in on_list else "It replaces a name on the list")
+            for name in names
+        ]
+        decisions += [reviewing.decision_on_exited(name) for name in on_list - names.keys()]
+        dropped = reviewing.members - on_list - names.keys()
+        decisions += [Decision(name, False, rule, "No longer on the list") for name in dropped]
         return Picked(names, tuple(sorted(decisions)))

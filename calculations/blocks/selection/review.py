@@ -5,16 +5,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import TypeVar, cast
 
 import numpy as np
 
 from calculations.arrays import Days, Floats, as_days
 from calculations.blocks.block import Context
 from calculations.blocks.fields import Rule
+from calculations.market.events import Event
 from calculations.market.market import Market
 from calculations.market.pricing import Pricing
 from calculations.market.universe import Snapshot
 from calculations.working import Decision
+
+_Weight = TypeVar("_Weight", bound=float | None)
 
 
 @dataclass(frozen=True)
@@ -33,13 +37,34 @@ class Reviewing:
     def has_exited(self, name: str) -> bool:
         return self.context.market.records.has_exited(name, self.day)
 
+    def decision_on_exited(self, name: str) -> Decision:
+        if self.context.market.records.is_taken_out(name, self.day):
+            return Decision(name, False, "Extraordinary adjustment", "It was taken out of this index")
+        return Decision(name, False, "Not exited", "It has exited")
+
+    def eligible(self, weights: Mapping[str, float | None]) -> dict[str, float | None]:
+        """Names that people have chosen, with successors for those that were replaced, and without the exited."""
+        for replacement in self.context.market.records.replacements(date.min, self.day):
+            weights = handed_on(weights, replacement)
+        return {name: weight for name, weight in weights.items() if not self.has_exited(name)}
+
     def last_days(self, count: int) -> Days:
         """That many calculation days, ending with the review's."""
         before = self.context.calendar.days_before(self.context.market, self.day, count - 1)
         return np.concatenate([before, as_days(self.day)])
 
     def history(self, names: Iterable[str], days: Days, currency: str = "") -> Pricing:
-        return Pricing(self.context.quotes, days, names, currency or self.context.currency)
+        return Pricing(self.context.quotes, days, names, currency or self.context.currency, as_traded=True)
+
+
+def handed_on(weights: Mapping[str, _Weight], replacement: Event) -> dict[str, _Weight]:
+    """The weights, with that of the replaced name added to its successor's."""
+    after = dict(weights)
+    if replacement.instrument in after:
+        weight = after.pop(replacement.instrument)
+        own = after.get(replacement.other)
+        after[replacement.other] = cast(_Weight, weight + own if weight is not None and own is not None else weight)
+    return after
 
 
 def adjusted_closes(history: Pricing) -> Floats:

@@ -215,11 +215,7 @@ class ScreenedSelection(Selection):
     def screen(self, reviewing: Reviewing) -> tuple[list[str], dict[str, Decision]]:
         """The names that pass, and the decision on each of the others."""
         snapshot = reviewing.snapshot
-        out = {
-            name: Decision(name, False, "Not exited", "It has exited")
-            for name in snapshot.names
-            if reviewing.has_exited(name)
-        }
+        out = {name: reviewing.decision_on_exited(name) for name in snapshot.names if reviewing.has_exited(name)}
         names = [name for name in snapshot.names if name not in out]
         for name in reviewing.members.difference(snapshot.names):
             out[name] = Decision(name, False, "In the universe", "It is not in this review's snapshot")

@@ -4,7 +4,19 @@ from datetime import date
 
 import pytest
 
-from tests.support.markets import adoptions, assert_stops, attempt, basket, day, index, market, run, underlying
+from tests.support.markets import (
+    adoptions,
+    amendment,
+    assert_stops,
+    attempt,
+    basket,
+    day,
+    family,
+    index,
+    market,
+    run,
+    underlying,
+)
 
 FIRST = "2024-01-02"
 
@@ -115,3 +127,9 @@ def test_a_review_that_is_due_on_a_day_without_prices_is_held_on_the_next():
 def test_a_start_date_that_is_no_calculation_day():
     calculation = attempt(index(underlying(), start="2024-03-09"), market({"U": [1] * 7}))
     assert_stops(calculation, "2024-03-09", "is no calculation day")
+
+
+def test_a_schedule_that_is_amended_to_another_day_keeps_its_months_but_no_nth():
+    rules = index(basket("A", rebalance={"review": {"day": "friday", "nth": 3, "months": [6], "if_closed": "next"}}))
+    amended = family(rules, amendment("2024-05-01", base={"rebalance": {"review": {"day": "last"}}}))
+    assert amended.all_rules("X")[1].base.rebalance.review.words() == "the last calculation day of June"

@@ -31,3 +31,14 @@ def test_the_limit_holds_for_every_kind_of_base(base, close, limit, count):
 def test_a_name_that_is_no_longer_held_is_not_suspect():
     data = market({"A": [80, 80, 1], "B": 5}, events=[event(1, "A", "delisting")])
     assert run(index(basket("A", "B")), data).findings == []
+
+
+@pytest.mark.parametrize(
+    ("events", "message"),
+    [
+        ([], "on 2024-03-05, from 80 to 20. The limit is 40%. It has no event that day: is a split missing?"),
+        ([event(1, "A", "split", ratio=2)], "with its events allowed for, from 80 to 20. The limit is 40%."),
+    ],
+)
+def test_the_message_says_whether_there_were_events(events, message):
+    assert run(index(basket("A")), market({"A": [80, 20]}, events=events)).findings[0].message.endswith(message)
