@@ -2,6 +2,7 @@
 
 import calendar
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -13,8 +14,8 @@ from governance.catalogue.editing.reading import name_of
 from governance.catalogue.editing.shapes import CODE, Group, Many, Setting, Table, Value, Values
 
 LOCKED = (CODE, "currency", "start", "live")
-# Django takes 1,000 fields. The rest is for two fields of each parked index, and for the page around the editor.
-MOST_FIELDS = 750
+# Django takes 1,000 fields. The rest is for three fields of each parked index, and for the page around the editor.
+MOST_FIELDS = 650
 _MONTHS = {str(number): calendar.month_abbr[number] for number in range(1, 13)}
 _MOST_UNFOLDED_ITEMS = 3
 
@@ -40,6 +41,7 @@ class Part:
     focus: str = ""
     noun: str = ""
     gist: str = ""
+    is_wide: bool = False
     is_optional: bool = False
     is_locked: bool = False
     is_open: bool = False
@@ -78,6 +80,9 @@ class Drawing:
 
     def _part(self, setting: Setting, value: Any, path: Path) -> Part:
         part = Part("field", name_of(path), wording.label_of(setting.key), wording.help_of(setting))
+        part.noun, part.is_wide = wording.noun_of(setting), setting.key == "name"
+        if path == ("name",):
+            part.label = "Family name"
         part.is_optional = setting.is_optional or setting.default in ("", [])
         part.is_locked = self._locked and len(path) > 2 and path[0] == "indices" and path[2] in LOCKED
         match setting.shape:
@@ -114,16 +119,15 @@ class Drawing:
         part.hidden[part.name] = kind
         if aside := rule.get(ASIDE):
             part.hidden[name_of(path, "aside")] = json.dumps(aside)
-        for setting in group.settings(rule):
-            value = rule.get(setting.key, setting.default)
-            inner = self._part(setting, value, (*path, setting.key))
-            (part.more if wording.is_folded(setting, without_notes(value)) else part.parts).append(inner)
-        if len(part.more) == 1 or not (part.parts or group.kind_key):
-            part.parts, part.more = part.parts + part.more, []
-            order = [name_of((*path, setting.key)) for setting in group.settings(rule)]
-            part.parts.sort(key=lambda inner: order.index(inner.name))
-        for parts in (part.parts, part.more):
-            parts.sort(key=lambda inner: inner.template != "field")
+        settings = sorted(group.settings(rule), key=wording.rank)
+        values = {setting.key: rule.get(setting.key, setting.default) for setting in settings}
+        folded = [setting.key for setting in settings if wording.is_folded(setting, without_notes(values[setting.key]))]
+        # A fold isn't worth its click for one setting, or where it would leave nothing to see.
+        if len(folded) == 1 or (len(folded) == len(settings) and not group.kind_key):
+            folded = []
+        for setting in settings:
+            inner = self._part(setting, values[setting.key], (*path, setting.key))
+            (part.more if setting.key in folded else part.parts).append(inner)
         if group.kind_key:
             part.parts.insert(0, self._kind(group, kind, (*path, group.kind_key)))
         part.is_more_open = rule.get(MORE_OPEN, False) or any(inner.needs_attention for inner in part.more)
@@ -136,7 +140,7 @@ class Drawing:
         return self._finished(part, path)
 
     def _list(self, part: Part, many: Many, items: list[Any], path: Path) -> None:
-        part.template, part.noun = "list", wording.singular(str(path[-1]))
+        part.template = "list"
         is_fixed = many.has_codes and self._locked
         if not is_fixed and (many.most is None or len(items) < many.most):
             part.buttons = ["add"]
@@ -152,7 +156,7 @@ class Drawing:
             part.parts.append(item)
 
     def _item(self, many: Many, value: Any, path: Path, noun: str, *, is_parked: bool = False) -> Part:
-        item = Part("item", name_of(path), f"{noun.capitalize()} {int(path[-1]) + 1}")
+        item = Part("item", name_of(path), f"{noun.capitalize()} {int(path[-1]) + 1}", noun=noun)
         if isinstance(many.item, Value):
             item.template, item.control, item.value = "field", "prose", value
             return self._finished(item, path)
@@ -160,9 +164,9 @@ class Drawing:
         item.gist = value.get("name") or value.get("instrument") or value.get("index") or kind
         if many.has_codes:
             item.label = value.get(CODE) or item.label
-            item.hidden[name_of(path, "code")] = value.get(CODE) or value.get(FORMER_CODE, "")
+            item.hidden[name_of(path, "code")] = value.get(FORMER_CODE, value.get(CODE, ""))
         if is_parked:
-            item.hidden = {item.name: "", name_of(path, "parked"): json.dumps(without_notes(value))}
+            item.hidden |= {item.name: "", name_of(path, "parked"): json.dumps(without_notes(value))}
             item.buttons = ["open"]
         else:
             self._group(item, many.item, value, path)
@@ -229,6 +233,8 @@ def _are_months(values: list[str]) -> bool:
 
 
 def _message(part: Part, rest: Path, cause: str, value: Any) -> str:
+    if not isinstance(value, list) or part.control == "lines":
+        cause = re.sub(r", not (['\"]).*\1\.", ".", cause)  # The field shows it.
     if part.control == "lines" and rest:
         line = int(rest[0])
         if isinstance(value[line], str):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
 from django.http import QueryDict
@@ -32,7 +31,7 @@ class DefinitionEditor:
         self,
         text: str,
         data: QueryDict | None = None,
-        files: "MultiValueDict[str, UploadedFile[Any]] | None" = None,
+        files: "MultiValueDict[str, UploadedFile] | None" = None,
         *,
         locked: bool = False,
     ) -> None:
@@ -97,7 +96,7 @@ class DefinitionEditor:
         faults = list(self._locked_faults(rulebook))
         return None if faults else rulebook, faults
 
-    def _read_yaml(self, upload: "UploadedFile[Any] | None") -> None:
+    def _read_yaml(self, upload: UploadedFile | None) -> None:
         try:
             if upload:
                 self.yaml = _text_of(upload)
@@ -180,10 +179,10 @@ def _valid_or_none(text: str) -> Rulebook | None:
     return None
 
 
-def _text_of(upload: "UploadedFile[Any]") -> str:
+def _text_of(upload: UploadedFile) -> str:
     content = upload.read(_MOST_BYTES + 1)
     try:
-        text = decoded(content[:_MOST_BYTES]) if len(content) <= _MOST_BYTES else None
+        text = decoded(content) if len(content) <= _MOST_BYTES else None
     except InputError:
         raise InputError(Problem(f"{upload.name} is not UTF-8 text. Choose a YAML file, saved as UTF-8.")) from None
     if text is None or len(text) > MAX_CHARACTERS:

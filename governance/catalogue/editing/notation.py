@@ -8,9 +8,9 @@ from governance.catalogue.editing.shapes import Setting, Table, Value, Values
 
 
 def read_value(shape: Value, typed: str) -> str:
-    text = typed.replace("\r\n", "\n").strip()
+    text = re.sub(r"\r\n?", "\n", typed).strip()
     if shape.control == "percent" and text:
-        return re.sub(r"^([-+]?)\.", r"\g<1>0.", text.removesuffix("%").rstrip()) + "%"
+        return re.sub(r"^([-+]?)\.", r"\g<1>0.", text.rstrip("% \t\n")) + "%"
     return text
 
 
@@ -36,7 +36,7 @@ def unnamed_columns(table: Table) -> list[Setting]:
 
 def read_table(table: Table, typed: str) -> list[dict[str, str] | str]:
     """A line that doesn't fit the columns stays as it is, to be shown again with its error."""
-    lines = (line.strip() for line in re.split(r"[\r\n]+", typed))
+    lines = (line.strip() for line in typed.splitlines())
     return [_row(table, line) or line for line in lines if line]
 
 
@@ -51,7 +51,7 @@ def _row(table: Table, line: str) -> dict[str, str] | None:
             cell = cell.partition(":")[2]
         elif place < len(places):
             column = places[place]
-        if column is None or column.key in row:
+        if column is None or column.key in row or not cell.strip() or "\t" in cell:
             return None
         row[column.key] = read_value(_of(column), cell)
     return row

@@ -64,8 +64,6 @@ class Reader:
         rule = {key: value for key, value in values.items() if value not in (None, "")}
         if group.kind_key:
             rule = self._of_chosen_kind(group, drawn, rule, path)
-        if former := self.data.get(name_of(path, "code")):
-            rule[FORMER_CODE] = former
         if self.unfolded is not None:
             rule[OPEN] = name_of(path, "item") in self.unfolded
             rule[MORE_OPEN] = name_of(path, "more") in self.unfolded
@@ -77,7 +75,7 @@ class Reader:
             raise BadRequest("The form was not sent as it was drawn.")
         if self._pressed("open", path):
             self.focus = path
-        return rule | {FORMER_CODE: rule.get(CODE, "")}
+        return rule
 
     def _setting(self, setting: Setting, path: Path) -> Any:
         if isinstance(setting.shape, Group) and setting.is_optional:
@@ -109,7 +107,8 @@ class Reader:
         while name_of((*path, len(items))) in self.data:
             items.append(self.read(many.item, (*path, len(items))))
         if many.has_codes:
-            items = _following_renamings(many, items)
+            formers = [self.data.get(name_of((*path, place), "code"), "") for place in range(len(items))]
+            items = _following_renamings(many, items, formers)
         if self._pressed("add", path):
             self.focus = (*path, len(items))
             return [*items, _new_item(many, items)]
@@ -141,15 +140,15 @@ def _new_item(many: Many, items: list[Any]) -> Any:
     return {} if isinstance(many.item, Group) else ""
 
 
-def _following_renamings(many: Many, indices: list[Draft]) -> list[Draft]:
-    """An index that is built on a renamed one stays built on it."""
-    formers = [index.get(FORMER_CODE) for index in indices]
-    new = {old: index[CODE] for old, index in zip(formers, indices, strict=True) if old and CODE in index}
+def _following_renamings(many: Many, indices: list[Draft], formers: list[str]) -> list[Draft]:
+    """An index that is built on a renamed one stays built on it. References wait while a code is empty or taken."""
+    codes = [index.get(CODE, "") for index in indices]
+    known_as = [code if code and codes.count(code) == 1 else old for old, code in zip(formers, codes, strict=True)]
+    new = {old: code for old, code in zip(formers, known_as, strict=True) if old and formers.count(old) == 1}
     followed = []
-    for former, index in zip(formers, indices, strict=True):
-        others = {old: code for old, code in new.items() if old != former and formers.count(old) == 1}
-        own_code = {CODE: index[CODE]} if CODE in index else {}
-        followed.append(with_codes(many.item, index, others) | own_code)
+    for place, index in enumerate(indices):
+        others = {old: code for old, code in new.items() if old != formers[place]}
+        followed.append(with_codes(many.item, index, others) | {CODE: codes[place], FORMER_CODE: known_as[place]})
     return followed
 
 

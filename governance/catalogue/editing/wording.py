@@ -6,16 +6,16 @@ from typing import Any
 from calculations.blocks.fields import listed
 from calculations.definitions.words import label
 from governance.catalogue.editing.notation import unnamed_columns
-from governance.catalogue.editing.shapes import Group, Setting, Table, Value, Values
+from governance.catalogue.editing.shapes import Group, Many, Setting, Table, Value, Values
 
 # At its default, a setting is folded away unless that default is nothing. These are the exceptions.
-_COMMON = {"access", "calendar", "max_exposure", "months", "order"}
+_COMMON = {"access", "max_exposure", "months", "order"}
 _RARE = {
     *("closed_on", "currency", "ends_on", "except_currencies", "exchanges", "first_review", "group_cap"),
     *("groups", "isin", "live", "only_where", "priced", "readings", "replacements", "ticker"),
 }
 _LABELS = {"block": "Kind", "nth": "Which in the month"}
-_SINGULARS = {"indices": "index"}
+_NOUNS = {"indices": "index", "adopt_on": "adoption day", "only_where": "condition", "where": "condition"}
 _CHOICES = {
     "block": {"instrument": "An outside index or instrument", "index": "Another index of this site"},
     "day": {"every": "Every calculation day", "first": "First calculation day", "last": "Last calculation day"},
@@ -41,8 +41,17 @@ def label_of(key: str) -> str:
     return _LABELS.get(key) or label(key)
 
 
-def singular(key: str) -> str:
-    return _SINGULARS.get(key) or key.replace("_", " ").removesuffix("s")
+def noun_of(setting: Setting) -> str:
+    """What is added: the rule, or one item of the list."""
+    words = setting.key.replace("_", " ")
+    return _NOUNS.get(setting.key) or (words.removesuffix("s") if isinstance(setting.shape, Many) else words)
+
+
+def rank(setting: Setting) -> int:
+    """Single values come first, then the rules that are needed, those that may be added, and those with a default."""
+    if not isinstance(setting.shape, Group | Many):
+        return 0
+    return 1 if setting.is_required else 2 if setting.default in (None, []) else 3
 
 
 def choice_words(key: str, choice: str) -> str:
@@ -89,5 +98,6 @@ def cause_words(cause: str) -> str:
     if cause.startswith(("is missing", "has no value")):
         return "is missing."
     cause = re.sub(r"a percentage with its sign, such as 12%", "a number such as 12 or 0.5", cause)
+    cause = re.sub(r"(above|at least|at most) (-?\d+)\.0\b", r"\1 \2", cause)
     # What is quoted is the user's own text.
     return re.sub(r"('.*'|\".*\")|_", lambda found: found[1] or " ", cause)

@@ -24,7 +24,7 @@ def edit(request, template):
     return HttpResponse(engines["django"].from_string(PAGE).render({"editor": editor}, request))
 
 
-urlpatterns = [path("<slug:template>/", edit)]
+urlpatterns = [path("<slug:template>/", edit), path("favicon.ico", lambda request: HttpResponse())]
 
 
 class Form(HTMLParser):

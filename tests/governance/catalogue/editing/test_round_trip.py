@@ -3,9 +3,15 @@
 from pathlib import Path
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from calculations.blocks.selection.lists import Component
 from calculations.definitions.files import BUILT_IN, definition_text, parse_definition, read_definition
 from governance.catalogue.editing import TEMPLATES
+from governance.catalogue.editing.drafts import fits
+from governance.catalogue.editing.notation import read_table, read_value, read_values
+from governance.catalogue.editing.shapes import Table, Value, Values, group_of
 from tests.governance.catalogue.editing.support import Form
 
 EXAMPLES = Path(__file__).parents[4] / "docs" / "examples"
@@ -79,3 +85,11 @@ def test_an_index_with_more_fields_than_a_request_takes_is_edited_as_yaml():
     form = Form(text)
     assert "too many settings for the form" in form.html
     assert form.save().text == canonical(text)
+
+
+@given(st.lists(st.sampled_from([*'A5.,"%\t\r\n ', "index:", "weight:"]), max_size=12).map("".join))
+def test_whatever_is_typed_can_be_shown_again_with_the_same_meaning(typed):
+    table, values, percentage = Table(group_of([Component])), Values(Value("text")), Value("percent")
+    assert fits(table, read_table(table, typed))
+    assert fits(values, read_values(values, typed))
+    assert not typed.strip() or fits(percentage, read_value(percentage, typed))
