@@ -1,0 +1,13 @@
+from governance.announcements import automatic, subscriptions
+from governance.announcements.models import Edition
+from governance.audit.background import job
+
+
+@job("announcements.announce_events", every=120)
+def announce_events() -> None:
+    automatic.announce_events()
+
+
+@job("announcements.mail_subscribers")
+def mail_subscribers(edition: int) -> None:
+    subscriptions.mail_subscribers(Edition.objects.get(pk=edition))
