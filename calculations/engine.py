@@ -1,7 +1,8 @@
 """Calculates an index through its versions, from its start or from a saved state."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -9,13 +10,16 @@ import numpy as np
 from calculations.arrays import Days, as_days, day_at, row_until
 from calculations.blocks.block import BlockState, Context, Saved, Track
 from calculations.blocks.fields import listed
+from calculations.blocks.fund_basket import FundBasket
 from calculations.blocks.overlays.daily import Decrement
+from calculations.blocks.steps import Step
 from calculations.definitions.dependencies import calculation_order
 from calculations.definitions.needs import missing_needs
 from calculations.definitions.schema import IndexRules, Methodology, Version
 from calculations.market.fixings import FxRates
 from calculations.market.market import Market
 from calculations.market.quotes import Quotes
+from calculations.opening import Opening
 from calculations.problems import Stop
 from calculations.results import Calculation, Stretch
 from calculations.working import Journal
@@ -55,9 +59,7 @@ def calculate(
     methodology: Methodology, code: str, market: Market, until: date, state: Saved | None = None
 ) -> Calculation:
     """The levels after `state`, up to `until`. If data or rules give out, the result ends there and says why."""
-    if state and state["format"] != STATE_FORMAT:
-        raise ValueError(f"This saved state has format {state['format']}, and only {STATE_FORMAT} can be read.")
-    reached, market = _State.restore(state), market.for_index(code)
+    reached, market = _restored(state) if state else None, market.for_index(code)
     start = methodology.all_rules(code)[0].start.date
     stretches: list[Stretch] = []
     until = min([until, *(market.indices[other].as_of or date.min for other in methodology.built_on(code))])
@@ -68,6 +70,37 @@ def calculate(
         stretch, reached, stop = _as_far_as_possible(version, code, market, reached, first, last)
         stretches += [stretch] if stretch else []
     return Calculation(code, methodology, tuple(stretches), reached.save() if reached else None, stop)
+
+
+def open_day(
+    methodology: Methodology,
+    code: str,
+    market: Market,
+    day: date,
+    state: Saved,
+    open_underlying: Callable[[str], Opening | None],
+) -> Opening | None:
+    """The index at the open of `day`, from the state of its previous close. Raises Stop if it can't be had.
+
+    None means that its last level stands all day: the day is no calculation day, has closed, or waits for funds' NAVs.
+    """
+    version, reached, market = methodology.version_on(day), _restored(state), market.for_index(code)
+    rules = version.rulebook.indices[code]
+    for earlier, first, last in _spans(methodology, reached.day + _ONE_DAY, day - _ONE_DAY):
+        for missing in earlier.rulebook.indices[code].calendar.days(market, first, last)[:1]:
+            raise Stop(day, f"{code} has no close of {missing} yet.")
+    if day <= reached.day or isinstance(rules.base, FundBasket) or not len(rules.calendar.scheduled(market, day, day)):
+        return None
+    context, steps = replace(_context(version, code, market), is_opening=True), list[Step]()
+    track, _ = _run_blocks(rules, context, as_days(reached.day, day), reached.blocks, reached.level, steps)
+    _require_currency(rules, track, day)
+    return Opening.of(rules, day, context.journal, steps, _scale(track, reached, reached.level), open_underlying)
+
+
+def _restored(state: Saved) -> _State:
+    if state["format"] != STATE_FORMAT:
+        raise ValueError(f"This saved state has format {state['format']}, and only {STATE_FORMAT} can be read.")
+    return _State.model_validate(state)
 
 
 def _why_it_cannot_start(rules: IndexRules, market: Market, until: date) -> Stop | None:
@@ -116,22 +149,35 @@ def _advance(
     if state and not len(days):
         return None, state
     days = np.concatenate([as_days(state.day) if state else _warm_up(rules, market, days), days])
-    quotes = Quotes(market, FxRates(market.dataset.fx, rules.rounding.fx, rules.max_fixing_age), rules.rounding.prices)
-    ordered = (version.effective,) if version.rebalance and version.effective else ()
-    context = Context(market, quotes, rules.calendar, rules.currency, rules.suspect_move, Journal(), ordered)
+    context = _context(version, code, market)
     level = state.level if state else rules.start.level
     track, blocks = _run_blocks(rules, context, days, state.blocks if state else {}, level)
-    if track.currency != rules.currency:
-        cause = f"Its underlying is in {track.currency}, so it needs an overlay that takes that into {rules.currency}."
-        raise Stop(first, cause)
+    _require_currency(rules, track, first)
     if not state and day_at(track.days, 0) != first:
         raise Stop(first, f"A disrupted day before {first} leaves too little history to start on that day.")
-    # An underlying has a scale of its own, and an amendment can put another block on the outside.
-    scale = state.scale if state and track.levels[0] * state.scale == level else level / track.levels[0]
+    scale = _scale(track, state, level)
     levels = np.concatenate([[level], track.levels[1:] * scale])
     new = slice(1 if state else 0, None)
     stretch = Stretch(version, track.days[new], levels[new], context.journal)
     return stretch, _State(format=STATE_FORMAT, day=day_at(days, -1), level=levels[-1], scale=scale, blocks=blocks)
+
+
+def _context(version: Version, code: str, market: Market) -> Context:
+    rules = version.rulebook.indices[code]
+    quotes = Quotes(market, FxRates(market.dataset.fx, rules.rounding.fx, rules.max_fixing_age), rules.rounding.prices)
+    ordered = (version.effective,) if version.rebalance and version.effective else ()
+    return Context(market, quotes, rules.calendar, rules.currency, rules.suspect_move, Journal(), ordered)
+
+
+def _require_currency(rules: IndexRules, track: Track, day: date) -> None:
+    if track.currency != rules.currency:
+        cause = f"Its underlying is in {track.currency}, so it needs an overlay that takes that into {rules.currency}."
+        raise Stop(day, cause)
+
+
+def _scale(track: Track, state: _State | None, level: float) -> float:
+    """An underlying has a scale of its own, and an amendment can put another block on the outside."""
+    return state.scale if state and track.levels[0] * state.scale == level else float(level / track.levels[0])
 
 
 def _warm_up(rules: IndexRules, market: Market, days: Days) -> Days:
@@ -145,8 +191,14 @@ def _warm_up(rules: IndexRules, market: Market, days: Days) -> Days:
 
 
 def _run_blocks(
-    rules: IndexRules, context: Context, days: Days, saved: Mapping[str, Saved], level: float
+    rules: IndexRules,
+    context: Context,
+    days: Days,
+    saved: Mapping[str, Saved],
+    level: float,
+    steps: list[Step] | None = None,
 ) -> tuple[Track, dict[str, Saved]]:
+    """Each overlay's step is added to `steps`, if that is given."""
     base_key, *overlay_keys = _state_keys(rules)
     states = {}
     track, states[base_key] = rules.base.advance(context, days, saved.get(base_key), level)
@@ -154,7 +206,10 @@ def _run_blocks(
     for key, overlay in zip(overlay_keys, rules.overlays, strict=True):
         # Points come off the index's own level, also where an amendment has removed the block that lay outside.
         from_index_level = isinstance(overlay, Decrement) and key == overlay_keys[-1]
-        track, states[key] = overlay.advance(context, track, None if from_index_level else saved.get(key), level)
+        own = None if from_index_level else saved.get(key)
+        if steps is not None:
+            steps.append(overlay.step(context, track, own, level))
+        track, states[key] = overlay.advance(context, track, own, level)
         track.require_positive(overlay.title)
     return track, states
 

@@ -17,6 +17,7 @@ from pydantic import BaseModel, ConfigDict
 from calculations.arrays import Days, Flags, Floats, day_at
 from calculations.blocks.calendar import Calendar
 from calculations.blocks.fields import Rule
+from calculations.blocks.steps import Line, Step
 from calculations.market.market import Market
 from calculations.market.quotes import Quotes
 from calculations.problems import Stop
@@ -46,6 +47,8 @@ class Context:
     journal: Journal
     # Days at whose close an amendment has a basket reviewed, whatever its schedule.
     ordered_rebalances: tuple[date, ...] = ()
+    # Whether the one day after the anchor has only opened, so that its own data and its close are still to come.
+    is_opening: bool = False
 
 
 @dataclass(frozen=True)
@@ -118,3 +121,12 @@ class Overlay(Block):
     @abstractmethod
     def advance(self, context: Context, below: Track, saved: Saved | None, level: float) -> tuple[Track, Saved]:
         """Without a saved state, it starts at `level`, `history_days` into the track below."""
+
+    def step(self, context: Context, below: Track, saved: Saved | None, level: float) -> Step:
+        """How the level of a day that has just opened follows from the one below.
+
+        This reads a straight line off `advance` itself. An overlay that is not one must say what it is.
+        """
+        doubled = below.with_levels(below.levels * [1, 2])
+        low, high = (float(self.advance(context, track, saved, level)[0].levels[-1]) for track in (below, doubled))
+        return Line(below=below.levels[-1], level=low, slope=(high - low) / below.levels[-1])

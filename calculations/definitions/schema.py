@@ -40,6 +40,7 @@ AnyOverlay = Annotated[
 ]
 Text = Annotated[str, Field(max_length=5000)]
 Decimals = Annotated[int, Field(ge=0, le=10)]
+TimeOfDay = Annotated[str, matching(r"([01]\d|2[0-3]):[0-5]\d", "a time of day such as 22:30")]
 
 
 def _time_zone(name: str) -> str:
@@ -81,7 +82,7 @@ class Rounding(Rule):
 class Close(Rule):
     """When a site calculates each day's level."""
 
-    time: Annotated[str, matching(r"([01]\d|2[0-3]):[0-5]\d", "a time of day such as 22:30")] = "22:00"
+    time: TimeOfDay = "22:00"
     """The closing time."""
     zone: Annotated[str, AfterValidator(_time_zone)] = "UTC"
     """Its time zone."""
@@ -103,6 +104,35 @@ class Close(Rule):
 
     def last_day_past_cut_off(self, now: datetime) -> date:
         return self.last_closed_day(now.astimezone(UTC) - timedelta(hours=self.cut_off_hours))
+
+
+class Intraday(Rule):
+    """When a site gives indicative levels during a calculation day. The times are in the zone of the close."""
+
+    opens: TimeOfDay
+    """The time of the day's first level."""
+    closes: TimeOfDay
+    """The time of its last."""
+    interval_seconds: Annotated[int, Field(ge=10, le=3600)] = 15
+    """The seconds from one level to the next."""
+
+    @model_validator(mode="after")
+    def _lies_within_a_day(self) -> Self:
+        if self.closes <= self.opens:
+            raise ValueError("must close later in the day than it opens")
+        return self
+
+    def sentence(self, zone: str) -> str:
+        return (
+            f"From {self.opens} to {self.closes}, {zone} time, an indicative level is calculated every "
+            f"{self.interval_seconds} seconds from the latest quotes, and from the last close where there is no quote."
+        )
+
+    def window(self, day: date, zone: str) -> tuple[datetime, datetime]:
+        opens, closes = (
+            datetime.combine(day, time.fromisoformat(at), ZoneInfo(zone)) for at in (self.opens, self.closes)
+        )
+        return opens.astimezone(UTC), closes.astimezone(UTC)
 
 
 class IndexRules(Rule):
@@ -128,6 +158,8 @@ class IndexRules(Rule):
     """Its calculation days."""
     close: Close = Close()
     """When its level is due."""
+    intraday: Intraday | None = None
+    """Its indicative levels during the day, if it has any."""
     rounding: Rounding = Rounding()
     """The rounding of its inputs."""
     max_fixing_age: Annotated[int, Field(ge=0, le=260)] = 10
@@ -146,6 +178,12 @@ class IndexRules(Rule):
         converts = any(isinstance(overlay, CurrencyConversion | CurrencyHedge) for overlay in self.overlays)
         if isinstance(self.base, Basket) and self.base.currency not in (None, self.currency) and not converts:
             raise ValueError(f"has a basket in {self.base.currency}, and no overlay that takes it into {self.currency}")
+        return self
+
+    @model_validator(mode="after")
+    def _can_be_quoted(self) -> Self:
+        if self.intraday and isinstance(self.base, FundBasket):
+            raise ValueError("has a fund basket, whose funds have one NAV a day, so it can't have intraday levels")
         return self
 
     @property
@@ -169,6 +207,8 @@ class IndexRules(Rule):
             f"{counted(self.close.cut_off_hours, 'hour')} after that.",
             f"Levels chain unrounded, and are published to {counted(self.decimals, 'decimal')}.",
         ]
+        if self.intraday:
+            sentences.append(self.intraday.sentence(self.close.zone))
         for inputs, decimals in (("Closes", self.rounding.prices), ("FX rates", self.rounding.fx)):
             if decimals is not None:
                 sentences.append(f"{inputs} are rounded to {counted(decimals, 'decimal')} as they are quoted.")

@@ -94,7 +94,7 @@ class FxRates:
 
     def __init__(self, panel: Panel, decimals: int | None, max_age: int) -> None:
         self._panel = panel
-        self._decimals = decimals
+        self.decimals = decimals
         self.max_age = max_age
         self._spots: dict[tuple[str, str, date], float] = {}
 
@@ -107,7 +107,7 @@ class FxRates:
         unserved = np.ones(len(days), bool)
         # The route is chosen day by day, so that a pair which starts to be quoted later changes no earlier rate.
         for route in self._routes(major_currency(source), major_currency(target), tenor):
-            legs = tuple(Fixings.last_known(self._panel, series, days, self._decimals) for series, _ in route)
+            legs = tuple(Fixings.last_known(self._panel, series, days, self.decimals) for series, _ in route)
             taken, is_live = unserved.copy(), unserved.copy()
             product = np.full(len(days), _in_major_units(source) / _in_major_units(target))
             for leg, (_, inverted) in zip(legs, route, strict=True):

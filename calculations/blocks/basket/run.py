@@ -73,9 +73,14 @@ class _Run:
         if state.currency != currency:
             raise Stop(day_at(days, min(1, len(days) - 1)), "An amendment can't change a basket's currency.")
         self.first_review = min(rules.first_review or first, first) if self.starting else first
-        names = {*rules.instruments(context.market, self.first_review, last), *state.book.shares}
+        reviews_to_come = self.starting or not context.is_opening
+        names = {
+            *state.book.shares,
+            *(rules.instruments(context.market, self.first_review, last) if reviews_to_come else ()),
+        }
         names = names.union(*(pending.names for pending in state.pending))
         names |= {adjustment.instrument for adjustment in context.market.records.adjustments}
+        names |= {replacement.other for replacement in context.market.records.replacements(first, last)}
         self.pricing = Pricing(
             context.quotes, days, context.market.records.with_spin_offs(names, first, last), currency
         )
@@ -100,6 +105,8 @@ class _Run:
         for row in range(1, len(self.days)):
             if row in self.pricing.events:
                 self._apply_events(row)
+            if self.context.is_opening:  # all the rest happens at the close
+                break
             try:
                 if row in changes:
                     self.pending.clear()  # this overrides what an earlier review had under way

@@ -11,6 +11,7 @@ from calculations.arrays import Floats, day_at
 from calculations.blocks.block import BlockState, Context, Overlay, Saved, Track, chained
 from calculations.blocks.fields import Proportion, number, percent
 from calculations.blocks.overlays.legs import Interest, YearDays, day_count_formula
+from calculations.blocks.steps import Rate, Step
 from calculations.problems import Stop
 
 
@@ -159,3 +160,8 @@ class CurrencyConversion(Overlay):
         context.journal.note_figures(below.days, underlying=below.levels, fx_rate=rates)
         state = _ConversionState(level=levels[-1], currency=below.currency, fx_rate=rates[-1])
         return replace(below.with_levels(levels), currency=context.currency), state.save()
+
+    def step(self, context: Context, below: Track, saved: Saved | None, level: float) -> Step:
+        fx = context.quotes.fx
+        rate = Rate.of(fx.convert(below.currency, context.currency, below.days), fx.decimals)
+        return super().step(context, below, saved, level).model_copy(update={"rate": rate})

@@ -11,6 +11,7 @@ from calculations.arrays import as_days, day_at
 from calculations.blocks.block import BlockState, Context, Overlay, Saved, Track
 from calculations.blocks.fields import Currency, Need, Weight, percent
 from calculations.blocks.schedule import MonthEdge, RecurringDay, next_day
+from calculations.blocks.steps import Hedged, HedgeTerms, Rate, Step
 from calculations.market.fixings import Conversion
 from calculations.problems import Stop
 from calculations.working import Finding
@@ -33,6 +34,10 @@ class _Forward(NamedTuple):
     notional: float
     due: date
     currency: str
+
+    def terms_on(self, day: date) -> HedgeTerms:
+        part_left = max((self.due - day).days, 0) / (self.due - self.struck.day).days
+        return HedgeTerms(self.struck.level, self.struck.underlying, self.rate, self.notional, part_left)
 
 
 class _State(BlockState):
@@ -86,14 +91,11 @@ class CurrencyHedge(Overlay):
         ]
 
     def advance(self, context: Context, below: Track, saved: Saved | None, level: float) -> tuple[Track, Saved]:
-        fx, strict = context.quotes.fx, self.missing_data == "disrupt"
-        age = 0 if strict else None
-        spot = fx.convert(context.currency, self.foreign_currency, below.days, max_age=age)
-        forward = fx.convert(context.currency, self.foreign_currency, below.days, "1M", age)
-        home = fx.convert(below.currency, context.currency, below.days, max_age=age)
-        conversions = {"spot": spot, "one-month forward": forward, "underlying's spot": home}
+        strict = self.missing_data == "disrupt" and not context.is_opening
+        conversions = self._conversions(context, below, 0 if strict else None)
         for conversion in conversions.values():
             context.journal.note_fx(conversion)
+        spot, forward, home = conversions.values()
         underlying = (below.levels * home.rates).tolist()
         spots, forwards = spot.rates.tolist(), forward.rates.tolist()
         usable = ~np.isnan(spot.rates + forward.rates + home.rates) & (below.fresh | (not strict))
@@ -113,19 +115,29 @@ class CurrencyHedge(Overlay):
                 state.disrupted_days += 1
                 self._note_disruption(context, day, _why_unusable(below, conversions, row), state.disrupted_days)
                 continue
-            hedge = state.forward
-            left = max((hedge.due - day).days, 0) / (hedge.due - hedge.struck.day).days
-            interpolated = spots[row] + (forwards[row] - spots[row]) * left
-            impact = hedge.notional * (1 / hedge.rate - 1 / interpolated)
-            hedged = hedge.struck.level * (underlying[row] / hedge.struck.underlying + impact)
+            hedged, interpolated, impact = state.forward.terms_on(day).value(underlying[row], spots[row], forwards[row])
             close = _Close(day, hedged, underlying[row], spots[row])
-            if day >= hedge.due:
+            if day >= state.forward.due and not context.is_opening:
                 state.forward = self._strike(context, close, forwards[row], state.last)
             state.last, state.disrupted_days = close, 0
             closes.append(close)
             figures.append((interpolated, impact))
         state.level_below = below.levels[-1]
         return _track(context, closes, figures), state.save()
+
+    def step(self, context: Context, below: Track, saved: Saved | None, level: float) -> Step:
+        state = _State.model_validate(self.advance(context, below, saved, level)[1])
+        conversions = self._conversions(context, below, None).values()
+        spot, forward, home = (Rate.of(conversion, context.quotes.fx.decimals) for conversion in conversions)
+        return Hedged(terms=state.forward.terms_on(day_at(below.days, -1)), spot=spot, forward=forward, home=home)
+
+    def _conversions(self, context: Context, below: Track, max_age: int | None) -> dict[str, Conversion]:
+        convert = context.quotes.fx.convert
+        return {
+            "spot": convert(context.currency, self.foreign_currency, below.days, max_age=max_age),
+            "one-month forward": convert(context.currency, self.foreign_currency, below.days, "1M", max_age),
+            "underlying's spot": convert(below.currency, context.currency, below.days, max_age=max_age),
+        }
 
     def _start(self, context: Context, first: _Close, forward_rate: float) -> _State:
         eve = context.calendar.shift(context.market, first.day, -1)

@@ -48,6 +48,7 @@ indices:
     isin: DE000SL0A6Q6
     ticker: SOLPPW
     start: {date: 2015-10-06}
+    intraday: {opens: "01:00", closes: "22:50", interval_seconds: 15}
     base: {block: index, index: SOLPPW-NTR}
     overlays:
       - block: volatility_control

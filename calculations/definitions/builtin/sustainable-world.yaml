@@ -20,6 +20,7 @@ indices:
     live: 2013-04-22
     decimals: 3
     close: {time: "22:30", zone: Europe/Berlin}
+    intraday: {opens: "09:00", closes: "22:30", interval_seconds: 15}
     base:
       block: basket
       formula: divisor

@@ -21,6 +21,7 @@ indices:
     live: 2015-12-01
     calendar: {exchanges: [XNYS]}
     close: {time: "16:30", zone: America/New_York}
+    intraday: {opens: "09:00", closes: "16:30", interval_seconds: 15}
     rounding: {fx: 6}
     restate_every_error: true
     base: {block: instrument, instrument: US-BANKS-2}
