@@ -1,8 +1,10 @@
 """Settings come from the home folder and a few environment variables. Importing this module writes nothing."""
 
+import re
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote, urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -24,8 +26,22 @@ def _service(variable: str) -> str:
 
 
 SECRET_KEY = _home.secret_key()
-ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
-SITE_URL = environ.Env().str("INDEXSITE_URL", default="http://127.0.0.1:8000").rstrip("/")
+
+SITE_URL = (environ.Env().str("INDEXSITE_URL", default="") or "http://127.0.0.1:8000").rstrip("/").lower()
+if not re.fullmatch(r"https?://([a-z0-9.-]+|\[[0-9a-f:]+\])(:\d{1,5})?", SITE_URL):
+    raise ImproperlyConfigured("INDEXSITE_URL must be like https://indices.example.com, with no path.")
+_host = re.sub(r":\d+$", "", urlsplit(SITE_URL).netloc)
+ALLOWED_HOSTS = [_host, "127.0.0.1", "localhost"]
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+if SITE_URL.startswith("https://"):
+    # The web server speaks only HTTP, so there is a proxy in front, and it sets these headers.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    ALLAUTH_TRUSTED_PROXY_COUNT = 1
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
 ROOT_URLCONF = "indexsite.urls"
 TIME_ZONE = "UTC"
 LANGUAGE_CODE = "en-gb"
@@ -38,10 +54,12 @@ INSTALLED_APPS = [
     "governance.catalogue",
     "governance.announcements",
     "governance.publication",
+    "governance.intraday",
     "governance.oversight",
     "indexsite",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
     "django_htmx",
     "rest_framework",
     "django.contrib.auth",
@@ -65,6 +83,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "governance.access.two_factor.TwoFactorGate",
     "django_htmx.middleware.HtmxMiddleware",
 ]
 
@@ -99,8 +118,27 @@ if REDIS_URL:
     # Sign-in's rate limits count in the cache, which web processes must therefore share.
     CACHES = {"default": {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}}
 
+# Mail
+
 EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
 EMAIL_FILE_PATH = HOME / "mail"
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = environ.Env().str("EMAIL_FROM", default="") or f"indexsite@{_host}"
+if _email_url := _service("EMAIL_URL"):
+    _ports = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
+    try:
+        _server = urlsplit(_email_url)
+        EMAIL_PORT = _server.port or _ports[_server.scheme]
+    except (KeyError, ValueError):
+        _server = urlsplit("")
+    if _server.scheme not in _ports or not _server.hostname:
+        raise ImproperlyConfigured(
+            "EMAIL_URL must be like smtp+tls://user:password@host:587, or start with smtp+ssl:// or smtp://."
+        )
+    EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+    EMAIL_HOST = _server.hostname
+    EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_server.username or ""), unquote(_server.password or "")
+    EMAIL_USE_TLS, EMAIL_USE_SSL = _server.scheme == "smtp+tls", _server.scheme == "smtp+ssl"
 
 # People
 
@@ -116,12 +154,27 @@ LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "inbox"
 ACCOUNT_LOGOUT_REDIRECT_URL = "home"
 ACCOUNT_ADAPTER = "governance.access.adapter.AccountAdapter"
-ACCOUNT_FORMS = {"login": "governance.access.forms.SignInForm"}
+ACCOUNT_FORMS = {
+    "login": "governance.access.forms.SignInForm",
+    "reauthenticate": "governance.access.forms.ConfirmPasswordForm",
+    "change_password": "governance.access.forms.ChangePasswordForm",
+    "reset_password": "governance.access.forms.ForgottenPasswordForm",
+    "reset_password_from_key": "governance.access.forms.ResetPasswordForm",
+}
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_SESSION_REMEMBER = False
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
+ACCOUNT_RATE_LIMITS = {"reset_password": "20/m/ip,5/h/key", "request_access": "5/h/ip"}
+PASSWORD_RESET_TIMEOUT = 2 * 3600
+MFA_ADAPTER = "governance.access.adapter.TwoFactorAdapter"
+MFA_SUPPORTED_TYPES = ["totp", "recovery_codes"]
+MFA_RECOVERY_CODES_SHOW_ONCE = True
+MFA_TOTP_TOLERANCE = 1
+# allauth's worry is a stranger who signs up with someone's address, and here nobody signs up.
+MFA_ALLOW_UNVERIFIED_EMAIL = True
 # Browsers share cookies between ports, and a demo must not sign anyone out of a real site beside it.
 SESSION_COOKIE_NAME = f"indexsite-{_mark.kind}"
 

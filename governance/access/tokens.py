@@ -1,31 +1,57 @@
-"""API tokens: making one, and knowing its bearer."""
+"""API tokens: making and revoking one, and knowing its bearer."""
 
-import hashlib
-import secrets
 from collections.abc import Collection
 from datetime import date
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
+from governance.access.keys import hash_of, new_key
 from governance.access.models import Role, Token, TokenScope, User
-from governance.access.permissions import require_role
+from governance.access.permissions import INSIDERS, has_role, require_role
 from governance.audit import clock
 from governance.audit.log import record
+
+_ROLES_FOR = {
+    TokenScope.READ: tuple(Role),
+    TokenScope.DATA: (Role.STAFF, Role.ADMIN),
+    TokenScope.ANNOUNCE: (Role.STAFF,),
+    TokenScope.GOVERN: INSIDERS,
+}
+
+
+def scopes_open_to(person: User) -> list[TokenScope]:
+    return [scope for scope, roles in _ROLES_FOR.items() if has_role(person, *roles)]
 
 
 @transaction.atomic
 def make_token(owner: User, *, name: str, scopes: Collection[TokenScope], expires_on: date) -> str:
     """Gives the secret, which can't be had again."""
     require_role(owner, *Role)
-    secret = f"ixs_{secrets.token_urlsafe(32)}"
+    if not scopes:
+        raise ValidationError({"scopes": "A token needs at least one scope."})
+    if beyond := set(scopes).difference(scopes_open_to(owner)):
+        raise ValidationError({"scopes": f"Your roles don't allow the scope {', '.join(sorted(beyond))}."})
+    if expires_on < clock.today():
+        raise ValidationError({"expires_on": "That day has passed."})
+    secret = f"ixs_{new_key()}"
     terms = {"scopes": sorted(scopes), "expires_on": expires_on}
-    token = Token.objects.create(owner=owner, name=name, hash=_hash(secret), made_at=clock.now(), **terms)
+    token = Token.objects.create(owner=owner, name=name, hash=hash_of(secret), made_at=clock.now(), **terms)
     record("token.made", actor=owner, subject=token, about=owner, after=terms)
     return secret
+
+
+@transaction.atomic
+def revoke_token(actor: User, token: Token) -> None:
+    if actor != token.owner:
+        require_role(actor, Role.ADMIN)
+    if not Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=clock.now()):
+        raise ValidationError("This token has been revoked already.")
+    record("token.revoked", actor=actor, subject=token, about=token.owner)
 
 
 class TokenAuthentication(BaseAuthentication):
@@ -35,8 +61,7 @@ class TokenAuthentication(BaseAuthentication):
         kind, _, secret = request.headers.get("Authorization", "").partition(" ")
         if kind.lower() not in ("bearer", "token"):
             return None
-        valid = Token.objects.filter(revoked_at=None, expires_on__gte=clock.today(), owner__is_active=True)
-        if not (token := valid.select_related("owner").filter(hash=_hash(secret.strip())).first()):
+        if not (token := Token.objects.valid().select_related("owner").filter(hash=hash_of(secret.strip())).first()):
             raise AuthenticationFailed("This token is unknown, has expired or was revoked.")
         view = (request.parser_context or {}).get("view")
         needed = TokenScope.READ if request.method in SAFE_METHODS else getattr(view, "token_scope", None)
@@ -44,11 +69,9 @@ class TokenAuthentication(BaseAuthentication):
             raise PermissionDenied(
                 f"This needs a token with the scope {needed}." if needed else "No token may do this."
             )
+        if token.last_used_on != clock.today():
+            Token.objects.filter(pk=token.pk).update(last_used_on=clock.today())
         return token.owner, token
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"
-
-
-def _hash(secret: str) -> str:
-    return hashlib.sha256(secret.encode()).hexdigest()

@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from indexsite.trail import views
+
+urlpatterns = [
+    path("trail/", views.trail, name="trail"),
+    path("trail/export.csv", views.export, name="trail_export"),
+]

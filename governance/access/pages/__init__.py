@@ -1,0 +1,1 @@
+"""The pages for people, policies and one's own account."""

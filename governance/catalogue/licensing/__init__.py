@@ -1,0 +1,1 @@
+"""Client organisations, their licences, and requests for one."""
