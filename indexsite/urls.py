@@ -38,6 +38,7 @@ urlpatterns = [
     path("", include("governance.announcements.urls")),
     path("", include("governance.publication.urls")),
     path("", include("governance.oversight.urls")),
+    path("", include("indexsite.notices.urls")),
     path("", include("indexsite.trail.urls")),
     path("sign-in/demo/", sign_in_as, name="demo_sign_in"),
     path("healthz", healthz, name="healthz"),

@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
+from django.db.models import Q
 
 from calculations.arrays import DAY
 from calculations.market.dataset import ORIGIN_COLUMNS, RECORD_COLUMNS, Dataset
 from calculations.market.events import Event
 from calculations.market.market import Market
+from calculations.market.reading import codes
 from calculations.market.records import Records
 from calculations.problems import Stop
 from governance.access.models import Policy
@@ -20,6 +23,7 @@ from governance.announcements.terms import Announced
 from governance.audit import clock
 from governance.catalogue.dependants import with_dependants
 from governance.catalogue.models import Constituent, Index
+from governance.marketdata.models import Instrument
 
 BY_HAND = "entered by hand"
 
@@ -75,3 +79,15 @@ def is_short(market: Market, event: Event) -> bool:
     except Stop:  # Without a calendar, nothing shows that the notice is long enough.
         return True
     return int(are_open.sum()) < needed
+
+
+def entered(event: Event) -> Event:
+    """As the data spells it: an id in another letter case or an ISIN finds its instrument."""
+
+    def code(text: str) -> str:
+        found = Instrument.objects.filter(Q(code__iexact=text) | Q(isin__iexact=text)) if text else ()
+        return found[0].code if len(found) == 1 else text
+
+    with suppress(ValueError):  # The rules name the fault.
+        event = event._replace(currency=codes.optional(codes.currency)(event.currency))
+    return event._replace(instrument=code(event.instrument), other=code(event.other))

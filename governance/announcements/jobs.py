@@ -1,4 +1,4 @@
-from governance.announcements import automatic, subscriptions
+from governance.announcements import automatic, checking, subscriptions
 from governance.announcements.models import Edition
 from governance.audit.background import job
 
@@ -6,6 +6,11 @@ from governance.audit.background import job
 @job("announcements.announce_events", every=120)
 def announce_events() -> None:
     automatic.announce_events()
+
+
+@job("announcements.publish_due", every=10)
+def publish_due() -> None:
+    checking.publish_due()
 
 
 @job("announcements.mail_subscribers")

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django.db import models
@@ -120,6 +121,26 @@ class Draft(Text):
 
     def get_absolute_url(self) -> str:
         return reverse("notice_draft", args=[self.pk])
+
+    def content(self) -> dict[str, Any]:
+        return self.wording() | {"event": self.event, "replaces": self.replaces, "publish_at": self.publish_at}
+
+    @property
+    def is_by_system(self) -> bool:
+        return not self.authors.exists()
+
+    @property
+    def description(self) -> str:
+        step = ", withdrawal" if self.is_withdrawal else ", revision" if self.announcement.latest_id else ""
+        authors = " and ".join(str(author) for author in self.authors.all()) or "the system"
+        return f"{self.announcement.get_kind_display()}{step}, drafted by {authors}"
+
+    @property
+    def due(self) -> date | None:
+        """The day by which it must be checked, if there is one."""
+        if ex_dates := [terms["ex_date"] for terms in (self.event, self.replaces) if terms]:
+            return date.fromisoformat(min(ex_dates))
+        return self.publish_at.date() if self.publish_at else None
 
 
 class EventWatch(models.Model):

@@ -41,6 +41,10 @@ class Shown:
     withheld: list[str]
 
     @property
+    def index_codes(self) -> list[str]:
+        return [index.code for index in self.indices]
+
+    @property
     def is_short(self) -> bool:
         return any(event.is_short for event in self.events)
 
