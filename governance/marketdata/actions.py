@@ -1,5 +1,6 @@
 """How data comes in."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +12,14 @@ from calculations.market import storage
 from calculations.market.dataset import RECORD_COLUMNS, SERIES_KINDS, Dataset, Panel
 from calculations.market.layers import Layer
 from governance.access.models import Role, User
-from governance.access.permissions import require_role
+from governance.access.permissions import has_role, require_role
 from governance.audit import clock
 from governance.audit.background import enqueue
 from governance.audit.log import record, take_turn
 from governance.marketdata.lists import split_governed, submit_lists
-from governance.marketdata.models import Batch, Instrument, Series
-from governance.marketdata.store import last_batch
+from governance.marketdata.models import Batch, Instrument, Override, Series
+from governance.marketdata.sparing import spare_overrides
+from governance.marketdata.store import dataset_after, last_batch
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Intake:
     is_repeat: bool
     # Lists of launched indices, whose rows wait for the committee.
     held_lists: list[str]
+    # Overrides of values that this data has brought again.
+    standing: Sequence[Override] = ()
 
     def __str__(self) -> str:
         sentences = []
@@ -37,6 +41,7 @@ class Intake:
             f"The list {name} belongs to a launched index, so its change waits for the committee."
             for name in self.held_lists
         ]
+        sentences += [f"The override of {kept.series} on {kept.day} stands." for kept in self.standing]
         return " ".join(sentences) or "There is nothing new. Nothing has changed."
 
 
@@ -45,16 +50,20 @@ def take_in(actor: User | None, dataset: Dataset, source: str) -> Intake:
     """Store data whole, or nothing if the same came before. `actor=None` is the operator at the command line."""
     if actor:
         require_role(actor, Role.STAFF, Role.ADMIN)
-    refuse_adjustments(dataset)
+    check_kinds(actor, dataset)
     take_turn()
     dataset, governed = split_governed(dataset)
     held_lists = submit_lists(actor, governed, source)
-    if earlier := earlier_batch(dataset):
+    spared, standing = spare_overrides(dataset)
+    if earlier := earlier_batch(dataset) or (earlier_batch(spared) if standing else None):
         return Intake(earlier, True, held_lists)
-    return Intake(add_batch(actor, Layer(dataset), source) if counts(dataset) else None, False, held_lists)
+    return Intake(add_batch(actor, Layer(spared), source) if counts(spared) else None, False, held_lists, standing)
 
 
-def refuse_adjustments(dataset: Dataset) -> None:
+def check_kinds(actor: User | None, dataset: Dataset) -> None:
+    """A file is no way round the roles."""
+    if actor and not dataset.closures.empty and not has_role(actor, Role.ADMIN):
+        raise ValidationError("Only an admin changes calendars: take the closures out, or ask an admin to send them.")
     if not dataset.adjustments.empty:
         raise ValidationError("Only the committee makes extraordinary adjustments: take them out, and propose them.")
 
@@ -80,7 +89,8 @@ def add_batch(actor: User | None, layer: Layer, source: str, reason: str = "", *
         added_at=clock.now(),
         added_by=actor,
     )
-    _copy_instruments(layer.added.instruments)
+    if not layer.added.instruments.empty:
+        _copy_instruments(layer.added.instruments, batch)
     for kind, panel in panels.items():
         _copy_series(kind, panel)
     record("batch.added", actor=actor, subject=batch, after={"source": source, **batch.counts}, reason=reason)
@@ -88,9 +98,13 @@ def add_batch(actor: User | None, layer: Layer, source: str, reason: str = "", *
     return batch
 
 
-def _copy_instruments(rows: pd.DataFrame) -> None:
+def _copy_instruments(rows: pd.DataFrame, batch: Batch) -> None:
+    if Instrument.objects.exists():
+        # An earlier batch may have a row from a later day.
+        stored = dataset_after(batch.number - 1).instruments
+        rows = pd.concat([stored[stored["instrument"].isin(rows["instrument"])], rows])
     particulars = ["name", "currency", "exchange", "country", "isin"]
-    latest = rows.sort_values("from", na_position="first").drop_duplicates("instrument", keep="last")
+    latest = rows.sort_values("from", na_position="first", kind="stable").drop_duplicates("instrument", keep="last")
     instruments = (Instrument(*row) for row in latest[["instrument", *particulars]].to_numpy().tolist())
     Instrument.objects.bulk_create(
         instruments, 500, update_conflicts=True, update_fields=particulars, unique_fields=["code"]

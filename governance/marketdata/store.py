@@ -1,7 +1,7 @@
 """The data as it stood after a batch."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, datetime
 
 import numpy as np
 from django.db.models import Max
@@ -11,7 +11,7 @@ from calculations.market.layers import Layer, overlaid
 from governance.marketdata.models import Batch
 
 # The last data that this process put together, and its batches. The next request mostly just adds one.
-_latest: tuple[list[tuple[int, str]], Dataset] = ([], Dataset())
+_latest: tuple[list[tuple[int, str, datetime]], Dataset] = ([], Dataset())
 
 
 def last_batch() -> int:
@@ -20,7 +20,7 @@ def last_batch() -> int:
 
 def dataset_after(number: int) -> Dataset:
     global _latest
-    wanted = list(Batch.objects.filter(number__lte=number).values_list("number", "address"))
+    wanted = list(Batch.objects.filter(number__lte=number).values_list("number", "address", "added_at"))
     known, dataset = _latest
     if known != wanted[: len(known)]:
         known, dataset = [], Dataset()

@@ -2,10 +2,16 @@
 
 import argparse
 import sys
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-from calculations.market.reading import read_paths
+from django.core.exceptions import ValidationError
+
+from calculations.market.reading import ReadOptions, read_paths
 from indexsite.commands.read import add_reading_options, reading_options
+from indexsite.home import Home
+from indexsite.refusal import Refusal
 from indexsite.startup import open_site
 
 
@@ -13,14 +19,37 @@ def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="indexsite load", description=__doc__)
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="data files or folders")
     add_reading_options(parser)
-    options = parser.parse_args(argv)
+    arguments = parser.parse_args(argv)
+    paths, options = arguments.paths, reading_options(arguments)
 
-    reading = read_paths(options.paths, reading_options(options))
+    # A new site knows no aliases or sources, and a refused file shouldn't leave one behind.
+    reading = None if Home.locate().mark() else read_paths(paths, options)
     open_site(create=True)
 
+    from governance.marketdata import sources
     from governance.marketdata.actions import take_in
+    from governance.marketdata.names import KnownNames
+    from governance.marketdata.previews import preview_of
 
-    for warning in reading.warnings:
+    names, given = KnownNames(), sources.those_set(options)
+    reading = reading or read_paths(paths, lambda file: ReadOptions(**sources.remembered(file) | given), names)
+    preview = preview_of(reading, names)
+    try:
+        intake = take_in(None, reading.dataset, ", ".join(path.resolve().name for path in paths))
+    except ValidationError as error:
+        raise Refusal(" ".join(error.messages)) from error
+    for warning in _warnings(preview):
         print(f"warning: {warning}", file=sys.stderr)
-    print(take_in(None, reading.dataset, ", ".join(path.resolve().name for path in options.paths)))
+    print(intake)
     return 0
+
+
+def _warnings(preview: dict[str, Any]) -> Iterator[str]:
+    yield from preview["warnings"]
+    for difference in (difference for difference in preview["differences"] if difference["changed"]):
+        what, old, new = difference["changes"][0]
+        yield f"stored {difference['kind']} changed: {difference['changed']:,}, such as {what} from {old} to {new}"
+    for move in preview["suspects"]:
+        yield "{series} moves by {move:+.1%} on {day}, from {before:g} to {after:g}".format_map(move)
+    if preview["unknown"]:
+        yield f"instruments with no description: {preview['unknown_count']:,}, such as {preview['unknown'][0]}"

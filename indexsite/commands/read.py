@@ -13,7 +13,7 @@ import pandas as pd
 from calculations.market.dataset import ORIGIN_COLUMNS, SERIES_KINDS, Dataset, Panel
 from calculations.market.reading import KINDS, ReadOptions, read_paths
 from calculations.market.reading.grid import as_text
-from calculations.market.reading.options import DATE_ORDERS, DECIMAL_MARKS
+from calculations.market.reading.options import DATE_ORDERS, DECIMAL_MARKS, heading_pair
 from calculations.problems import InputError, Problem
 
 _SERIES_HEADINGS = {"prices": ("instrument", "close"), "fx": ("pair", "rate"), "rates": ("series", "rate")}
@@ -28,6 +28,15 @@ def add_reading_options(parser: ArgumentParser) -> None:
     group.add_argument("--date-order", choices=DATE_ORDERS, help="whether 01/02/2024 has the day or the month first")
     group.add_argument("--decimal", choices=DECIMAL_MARKS, metavar="MARK", help="the decimal mark: . or ,")
     group.add_argument("--encoding", help="the encoding of text that is not Unicode, such as cp1251")
+    group.add_argument(
+        "--heading",
+        dest="headings",
+        action="append",
+        default=[],
+        type=heading_pair,
+        metavar="THEIRS=OURS",
+        help="read a column under another heading, as in Ticker=instrument; may be repeated",
+    )
 
 
 def reading_options(namespace: Namespace) -> ReadOptions:

@@ -1,7 +1,7 @@
 """Finds the table in a grid: below the titles, above the footnotes, and perhaps lying on its side."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -51,6 +51,20 @@ def series_table(grid: Grid, report: Report) -> tuple[Table, int]:
     table = _table(grid, header, names, range(start, _end_of_data(grid, start, dates, report)), report)
     titles = sorted({cell for row in top[:header] for cell in row} - {"", *names})
     return replace(table, tickers=tickers, titles=titles), dates
+
+
+def with_headings(grid: Grid, pairs: Sequence[Sequence[str]]) -> Grid:
+    """The grid with our word in place of each of these headings, where it first stands."""
+    if not pairs:
+        return grid
+    top, cells, codes = _top(grid), list(grid.cells), grid.codes.copy()
+    for theirs, ours in pairs:
+        found = next(((at, row.index(theirs)) for at, row in enumerate(top) if theirs in row), None)
+        if found is None:
+            raise refusal(f"there is no heading {quoted(theirs)} to read as {ours}", grid.file)
+        codes[found] = len(cells)
+        cells.append(ours)
+    return replace(grid, cells=cells, codes=codes)
 
 
 def _top(grid: Grid) -> Rows:

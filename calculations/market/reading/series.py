@@ -32,6 +32,7 @@ class Observations:
     series: Positions  # in `names`
     values: Floats
     lines: Lines
+    headings: list[str]  # of the columns of values
 
 
 def read_series(table: Table, dates: int, kind: str, options: ReadOptions) -> Observations:
@@ -51,7 +52,8 @@ def read_series(table: Table, dates: int, kind: str, options: ReadOptions) -> Ob
     if columns.names is not None:
         for row in np.flatnonzero(~pd.Series(series[:, 0]).duplicated()):
             name_lines[series[row, 0]] = int(table.lines[row, columns.names])
-    observations = Observations(table.file, names, name_lines, days[:, None], series, values, lines)
+    read = list(dict.fromkeys(table.headings[column] for column in columns.values))
+    observations = Observations(table.file, names, name_lines, days[:, None], series, values, lines, read)
     if kind != "rates":
         _refuse_non_positive(table, observations, "close" if kind == "prices" else "rate")
     return observations

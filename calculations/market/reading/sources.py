@@ -7,11 +7,11 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 from calculations.market.reading import limits
-from calculations.market.reading.options import KINDS
+from calculations.market.reading.options import KINDS, OptionsByFile, ReadOptions
 from calculations.market.reading.report import Report, refusal
 
 WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
@@ -32,6 +32,7 @@ class Source:
     file: str
     kind: str | None
     content: bytes
+    options: ReadOptions
     is_workbook: bool = False
 
 
@@ -55,7 +56,7 @@ def _path(name: str) -> PurePosixPath:
 class Unpacker:
     """Opens the files of one reading, within one allowance of unpacked bytes."""
 
-    kind: str | None
+    options_for: OptionsByFile
     report: Report
     unpacked: int = 0
 
@@ -72,26 +73,29 @@ class Unpacker:
             except OSError as error:
                 raise refusal(f"it can't be opened: {error.strerror}", str(path)) from error
 
-    def from_bytes(self, file: str, content: bytes, outer_kind: str | None = None, depth: int = 0) -> Iterator[Source]:
-        kind = self.kind or kind_of(_path(file).name) or outer_kind
+    def from_bytes(self, file: str, content: bytes, outer: Source | None = None, depth: int = 0) -> Iterator[Source]:
+        options = outer.options if outer else self.options_for(file)
+        source = Source(
+            file, options.kind or kind_of(_path(file).name) or (outer.kind if outer else None), content, options
+        )
         with self.report.going_on():
             self._check_size(file, len(content))
             if depth > limits.ARCHIVE_DEPTH:
                 raise refusal(f"archives are nested more than {limits.ARCHIVE_DEPTH} deep", file)
             try:
                 if content.startswith(_GZIP):
-                    yield from self.from_bytes(file, self._gunzip(file, content), kind, depth + 1)
+                    yield from self.from_bytes(file, self._gunzip(file, content), source, depth + 1)
                 elif content.startswith(_ZIP):
-                    yield from self._from_zip(Source(file, kind, content, is_workbook=True), depth)
+                    yield from self._from_zip(replace(source, is_workbook=True), depth)
                 else:
-                    yield Source(file, kind, content, is_workbook=content.startswith(_OLD_EXCEL))
+                    yield replace(source, is_workbook=content.startswith(_OLD_EXCEL))
             except _DAMAGE as error:
                 raise refusal(f"the archive is damaged, cut short or locked ({error})", file) from error
 
     def _from_folder(self, folder: Path) -> Iterator[Source]:
         for path in sorted(folder.iterdir()):
             if not path.is_dir():
-                if self._holds_data(path.name, str(path), self.kind):
+                if self._holds_data(path.name, str(path), self.options_for(str(path)).kind):
                     yield from self.from_path(path)
             elif not _HIDDEN.match(path.name):
                 self.report.warn("a folder inside a data folder is not read", str(path))
@@ -110,7 +114,7 @@ class Unpacker:
             file = f"{source.file}/{member.filename}"
             if not member.filename.endswith("/") and self._holds_data(member.filename, file, source.kind):
                 self._check_size(file, member.file_size)
-                yield from self.from_bytes(file, archive.read(member), source.kind, depth + 1)
+                yield from self.from_bytes(file, archive.read(member), source, depth + 1)
 
     def _holds_data(self, name: str, file: str, outer_kind: str | None) -> bool:
         """Whether to read a file that the user didn't name, but that lies in a folder or an archive."""

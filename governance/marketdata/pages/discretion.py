@@ -2,6 +2,7 @@
 
 from datetime import date
 
+import numpy as np
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -13,12 +14,8 @@ from governance.access.views import actor, for_roles, refusals_on
 from governance.access.widgets import DateInput
 from governance.marketdata import overrides
 from governance.marketdata.models import Instrument, SeriesKind
+from governance.marketdata.pages.forms import ReasonField
 from governance.marketdata.store import current_dataset
-
-
-class ReasonField(forms.CharField):
-    def __init__(self) -> None:
-        super().__init__(max_length=2000, widget=forms.Textarea({"rows": 2}), help_text="Kept in the audit trail.")
 
 
 class CellForm(forms.Form):
@@ -38,12 +35,12 @@ class OverrideForm(CellForm):
 def override(request: HttpRequest) -> HttpResponse:
     form = OverrideForm(request.POST or None, initial=request.GET.dict())
     back = request.GET.get("next", "")
-    back = back if url_has_allowed_host_and_scheme(back, None) else ""
+    back = back if back.startswith("/") and url_has_allowed_host_and_scheme(back, None) else ""
     if form.is_valid():
         with refusals_on(form):
             batch = overrides.override(actor(request), **form.cleaned_data)
             messages.success(request, f"The value is overridden, as batch {batch.number}.")
-            return redirect(back if back.startswith("/") else batch)
+            return redirect(back or batch)
     context: dict[str, object] = {"form": form, "back": back}
     if (cell := CellForm(request.POST or request.GET)).is_valid():
         context |= cell.cleaned_data | _around(**cell.cleaned_data)
@@ -52,7 +49,7 @@ def override(request: HttpRequest) -> HttpResponse:
 
 def _around(kind: str, series: str, day: date) -> dict[str, object]:
     days, values = getattr(current_dataset(), kind).series(series)
-    at = int(days.searchsorted(day))
+    at = int(days.searchsorted(np.datetime64(day)))
     near = slice(max(at - 3, 0), at + 3)
     return {
         "nearby": list(zip(days[near].tolist(), values[near].tolist(), strict=True)),

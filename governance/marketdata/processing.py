@@ -1,0 +1,93 @@
+"""The worker's part of an upload: read it, then show a preview or store it."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+
+from calculations.market.reading import Reading, ReadOptions, read_files
+from calculations.problems import InputError, Problem
+from governance.audit.background import report_progress
+from governance.audit.log import record, take_turn
+from governance.audit.models import Job
+from governance.marketdata import sources
+from governance.marketdata.actions import check_kinds, take_in
+from governance.marketdata.models import Upload
+from governance.marketdata.names import KnownNames
+from governance.marketdata.previews import consequences, preview_of
+
+BUSY = (Upload.State.READING, Upload.State.STORING)
+
+
+def process(upload: Upload) -> None:
+    try:
+        names = KnownNames()
+        reading = _read(upload, names)
+        check_kinds(upload.accepted_by or upload.sent_by, reading.dataset)
+        report_progress("Comparing with the stored data", 0.8)
+        _finish(upload, reading, preview_of(reading, names))
+    except InputError as error:
+        refuse(upload, error.problems)
+    except ValidationError as error:
+        refuse(upload, map(Problem, error.messages))
+    except PermissionDenied as error:
+        refuse(upload, [Problem(str(error))])
+
+
+@transaction.atomic
+def refuse(upload: Upload, problems: Iterable[Problem]) -> None:
+    if _is_still_ours(upload):
+        problems = list(problems)
+        upload.state, upload.preview, upload.accepted_by = Upload.State.REFUSED, {}, None
+        upload.problems = [asdict(problem) | {"line": problem.line and int(problem.line)} for problem in problems]
+        upload.save()
+        record("upload.refused", actor=None, subject=upload, reason=str(problems[0]))
+
+
+def refuse_abandoned() -> None:
+    """An upload whose job has failed would otherwise be busy for ever."""
+    for upload in Upload.objects.filter(state__in=BUSY):
+        job = Job.objects.filter(pk=upload.job_id).first()
+        if job is None or job.state == Job.State.FAILED:
+            refuse(upload, [Problem(f"The worker failed to read this. {job.error if job else ''}".strip())])
+
+
+def _read(upload: Upload, names: KnownNames) -> Reading:
+    files = {file.name: file for file in upload.files.all()}
+
+    def options_for(name: str) -> ReadOptions:
+        report_progress(f"Reading {name}", 0.8 * list(files).index(name) / len(files))
+        return ReadOptions(**files[name].options)
+
+    contents = []
+    for name, file in files.items():
+        with file.content.open() as content:
+            contents.append((name, content.read()))
+    return read_files(contents, options_for, names)
+
+
+@transaction.atomic
+def _finish(upload: Upload, reading: Reading, preview: dict[str, Any]) -> None:
+    if not _is_still_ours(upload):
+        return
+    shown, upload.preview = upload.preview, preview
+    if upload.state == Upload.State.READING:
+        upload.state = Upload.State.PREVIEWED
+    elif shown and consequences(shown) != consequences(preview):
+        upload.state, upload.accepted_by = Upload.State.PREVIEWED, None
+        upload.outcome = "Nothing was stored, because the site's data has changed since the preview. Look at it again."
+    else:
+        intake = take_in(upload.accepted_by, reading.dataset, upload.source)
+        upload.state, upload.batch, upload.outcome = Upload.State.ACCEPTED, intake.batch, str(intake)
+        for file in upload.files.filter(will_be_remembered=True):
+            sources.remember(upload.accepted_by, file.name, file.options)
+        record("upload.accepted", actor=upload.accepted_by, subject=upload, after={"outcome": upload.outcome})
+    upload.save()
+
+
+def _is_still_ours(upload: Upload) -> bool:
+    """A job can run twice."""
+    take_turn()
+    return Upload.objects.filter(pk=upload.pk, revision=upload.revision, state__in=BUSY).exists()
