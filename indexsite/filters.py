@@ -40,6 +40,12 @@ def change(fraction: float | None, decimals: int = 2) -> str:
 
 
 @register.filter
+def over(new: str, old: str) -> float | None:
+    """The relative difference between two published levels."""
+    return float(new) / float(old) - 1 if new and old and float(old) else None
+
+
+@register.filter
 def day(value: date | str | None) -> str:
     if not value:
         return _NONE

@@ -108,6 +108,10 @@ class Job(models.Model):
     def __str__(self) -> str:
         return f"job {self.pk} ({self.name})"
 
+    @property
+    def title(self) -> str:
+        return self.name.partition(".")[2].replace("_", " ").capitalize()
+
     def this_attempt(self) -> "models.QuerySet[Job]":
         """The row while this attempt still holds it, so a worker that was given up for dead can't write to it."""
         return Job.objects.filter(pk=self.pk, state=Job.State.RUNNING, attempts=self.attempts)

@@ -1,6 +1,6 @@
 """How indices and their versions come to be."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from django.core.exceptions import ValidationError
@@ -10,12 +10,12 @@ from calculations.definitions import schema
 from calculations.definitions.dependencies import by_code, calculation_order
 from calculations.definitions.files import definition_text
 from calculations.problems import InputError
-from governance.access.models import Organisation, Role, User
+from governance.access.models import Role, User
 from governance.access.permissions import require_role
 from governance.audit import clock
 from governance.audit.background import enqueue
 from governance.audit.log import record, take_turn
-from governance.catalogue.models import Family, Index, Licence, Scope, Version
+from governance.catalogue.models import Family, Index, Version
 from governance.marketdata.models import GovernedList
 
 
@@ -27,7 +27,7 @@ def import_family(actor: User | None, methodology: schema.Methodology) -> Family
     take_turn()
     if faults := list(faults_as_new_family(methodology)):
         raise ValidationError(faults)
-    family = add_family(methodology.versions[0].rulebook)
+    family = add_family(methodology.versions[0].rulebook, clock.today())
     for version in methodology.versions:
         add_version(actor, family, version, Version.Origin.IMPORTED)
     record("family.imported", actor=actor, subject=family, after={"indices": methodology.codes})
@@ -45,6 +45,16 @@ def faults_in_dependencies(methodology: schema.Methodology) -> Iterator[str]:
         calculation_order(methodology.codes, with_underlyings([methodology]))
     except InputError as refusal:
         yield str(refusal)
+    for code, rules in methodology.versions[-1].rulebook.indices.items():
+        others, private = Index.objects.exclude(code__in=methodology.codes), Index.Access.PRIVATE
+        if rules.access == private:
+            for other in others.filter(built_on__code=code).exclude(access=private):
+                yield f"{code} can't be private, since the methodology of {other} names it."
+        else:
+            for other in others.filter(code__in=rules.built_on, access=private):
+                yield f"{code} must be private, since its methodology names the private index {other}."
+        for other in others.filter(code__in=rules.built_on, ends_on__isnull=False):
+            yield f"{code} can't be built on {other}, which ends on {other.ends_on}."
 
 
 def with_underlyings(methodologies: Iterable[schema.Methodology]) -> dict[str, schema.Methodology]:
@@ -57,10 +67,10 @@ def with_underlyings(methodologies: Iterable[schema.Methodology]) -> dict[str, s
         known = by_code(family.methodology() for family in families) | known
 
 
-def add_family(rulebook: schema.Rulebook) -> Family:
+def add_family(rulebook: schema.Rulebook, live_on: date) -> Family:
     family = Family.objects.create(name=rulebook.name, added_at=clock.now())
     for code, rules in rulebook.indices.items():
-        Index.objects.create(family=family, code=code, live_on=rules.live or clock.today(), **_particulars(rules))
+        Index.objects.create(family=family, code=code, live_on=rules.live or live_on, **_particulars(rules))
     return family
 
 
@@ -107,23 +117,3 @@ def follow_version_in_force(family: Family) -> None:
 
 def _particulars(rules: schema.IndexRules) -> dict[str, str]:
     return {name: getattr(rules, name) or "" for name in ("name", "isin", "ticker", "currency", "access")}
-
-
-@transaction.atomic
-def grant_licence(
-    actor: User,
-    organisation: Organisation,
-    family: Family,
-    scopes: Collection[Scope],
-    starts_on: date,
-    ends_on: date | None = None,
-) -> Licence:
-    require_role(actor, Role.ADMIN)
-    if not scopes:
-        raise ValidationError({"scopes": "A licence needs at least one scope."})
-    if ends_on and ends_on < starts_on:
-        raise ValidationError({"ends_on": "A licence can't end before it starts."})
-    terms = {"scopes": sorted(scopes), "starts_on": starts_on, "ends_on": ends_on}
-    licence = Licence.objects.create(organisation=organisation, family=family, **terms)
-    record("licence.granted", actor=actor, subject=licence, about=organisation, after=terms)
-    return licence

@@ -1,6 +1,6 @@
 """What keeps a calculated level from being published: data that may yet arrive, and the checks that hold it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
@@ -14,7 +14,9 @@ from calculations.definitions.schema import IndexRules
 from calculations.market.market import Market
 from calculations.results import Calculation, Level
 from calculations.working import Input
-from governance.publication.models import Release
+from governance.announcements.holds import unchecked_events
+from governance.marketdata.suspensions import is_suspended
+from governance.publication.models import Release, Review
 
 
 class Obstacle(NamedTuple):
@@ -24,6 +26,8 @@ class Obstacle(NamedTuple):
     # The same for every index that it holds, and no longer the same once the data has changed. Staff release by it.
     cause: str = ""
     instrument: str = ""
+    # The notice whose check would settle it.
+    link: str = ""
 
 
 @dataclass(frozen=True)
@@ -34,11 +38,13 @@ class Checks:
     first: date
     until: date
     last_level: float | None
+    # Those that are still to be adopted, stored or not.
+    reviews: Sequence[Review]
 
     def first_obstacles(self) -> list[Obstacle]:
         """All that stands in the way of the earliest day that has anything in its way."""
         released = set(Release.objects.filter(day__gte=self.first).values_list("day", "cause"))
-        found = [*self._stop(), *self._findings(), *self._levels(), *self._unpriced_days()]
+        found = [*self._stop(), *self._findings(), *self._levels(), *self._unpriced_days(), *self._unchecked_events()]
         obstacles = sorted({obstacle for obstacle in found if (obstacle.day, obstacle.cause) not in released})
         return [obstacle for obstacle in obstacles if obstacle.day == obstacles[0].day]
 
@@ -80,6 +86,8 @@ class Checks:
         listing = self.market.listing(value.series, day)
         if value.dated is None or listing is None or value.series in self.market.indices:
             return None  # a line that has not begun to trade, or an index of ours that has no such day
+        if is_suspended(value.series, day):
+            return None
         if not listing.exchange:
             # Where a calendar names the funds that must have a value, the rules carry the others.
             waits = may_arrive and not self._rules(day).calendar.priced
@@ -98,6 +106,17 @@ class Checks:
             for name in calendar.priced:
                 if np.datetime64(day) not in self.market.closes(name)[0]:
                     yield Obstacle(day, "waiting", f"{name} has no value of {day}.")
+
+    def _unchecked_events(self) -> Iterator[Obstacle]:
+        for ex_date, instrument, notice in unchecked_events(self.first, self.until):
+            level = next((level for level in self.calculation.levels() if level.day >= ex_date), None)
+            if level and (instrument in level.composition().instruments or instrument in self._joining(level.day)):
+                message = f"An event on {instrument} for {ex_date} still waits for its second check."
+                yield Obstacle(level.day, "held", message, link=notice.get_absolute_url())
+
+    def _joining(self, day: date) -> set[str]:
+        under_way = (review for review in self.reviews if review.day < day <= (review.adoption_day or date.min))
+        return {name for review in under_way for name in review.weights}
 
     @cached_property
     def _first_open_day(self) -> date:

@@ -19,7 +19,9 @@ from governance.marketdata.store import dataset_after, last_batch
 from governance.publication import inputs
 from governance.publication.checks import Checks, Obstacle
 from governance.publication.models import Run, Standing
+from governance.publication.notices import tell_staff, unannounced_reviews
 from governance.publication.publishing import Outdated, publish
+from governance.publication.rows import review_row
 from governance.publication.standing import write_standing
 
 _ONE_DAY = timedelta(days=1)
@@ -59,7 +61,11 @@ class _Close:
         obstacles = [] if is_daily else self._history()
         if not obstacles:
             is_daily, obstacles = True, self._days()
-        write_standing(self.index, self.rules.close, self.now, obstacles, is_daily=is_daily)
+        write_standing(self.index, self.rules, self.market, self.now, obstacles, is_daily=is_daily)
+        if is_daily and obstacles:
+            tell_staff(
+                self.index, obstacles, is_late=obstacles[0].day <= self.rules.close.last_day_past_cut_off(self.now)
+            )
 
     def _history(self) -> list[Obstacle]:
         """Days whose cut-off has passed, with no holds. Gives what keeps the index from reaching the present."""
@@ -83,18 +89,30 @@ class _Close:
         if self.until < self.first:
             return []
         calculation = self._calculate(self.until)
-        last = self.index.levels.latest_revisions().last()
         try:
-            checks = Checks(
-                calculation, self.market, self.now, self.first, self.until, last.unrounded if last else None
-            )
-            obstacles = checks.first_obstacles()
+            obstacles = self._obstacles(calculation)
         except Stop as stop:  # an exchange without a calendar, so that nothing says whether a close is missing
             return [Obstacle(self.first, "failed", str(stop.problem))]
         if obstacles:
             calculation = self._calculate(obstacles[0].day - _ONE_DAY)
         self._publish(calculation, Run.Kind.CLOSE)
         return obstacles or self._waiting_for_underlyings(self.until)
+
+    def _obstacles(self, calculation: Calculation) -> list[Obstacle]:
+        last = self.index.levels.latest_revisions().last()
+        stored = self.index.reviews.standing().filter(adoption_day__gte=self.first)
+        reviews = [*stored, *(review_row(self.index, review) for review in calculation.reviews)]
+        checks = Checks(
+            calculation, self.market, self.now, self.first, self.until, last.unrounded if last else None, reviews
+        )
+        obstacles = checks.first_obstacles()
+        # A review's result is drafted only once the data up to its day has passed the checks.
+        sound = [review for review in reviews if not obstacles or review.day < obstacles[0].day]
+        for day, notice in unannounced_reviews(self.index, sound, calculation):
+            if day <= self.until:
+                message = "The result of its review is not published yet."
+                obstacles.append(Obstacle(max(day, self.first), "held", message, link=notice.get_absolute_url()))
+        return sorted(obstacle for obstacle in obstacles if obstacle.day == min(obstacles).day)
 
     def _waiting_for_underlyings(self, until: date) -> list[Obstacle]:
         behind = [code for code, levels in self.market.indices.items() if (levels.as_of or date.min) < until]

@@ -1,13 +1,17 @@
 from datetime import timedelta
 
+from django.db import InterfaceError, OperationalError
 from django.db.models import Q
 
-from governance.audit import clock
+from governance.audit import canonical, clock
 from governance.audit.background import enqueue, job
 from governance.audit.models import Job
 from governance.catalogue.models import Family
+from governance.publication.checks import Obstacle
 from governance.publication.closing import close_family
+from governance.publication.corrections.work import run_corrections
 from governance.publication.models import Standing
+from governance.publication.notices import mail_staff
 
 RETRY_AFTER = timedelta(minutes=5)
 
@@ -16,10 +20,17 @@ RETRY_AFTER = timedelta(minutes=5)
 def close(family: int) -> None:
     try:
         close_family(Family.objects.get(pk=family))
+    except (OperationalError, InterfaceError):
+        raise  # the job is run again
     except Exception as error:
         # The job's row tells an operator. The indices must not go on looking up to date either.
-        obstacle = {"day": clock.today().isoformat(), "state": "failed", "message": f"The close failed: {error!r}"}
+        obstacle = canonical.plain(Obstacle(clock.today(), "failed", f"The close failed: {error!r}")._asdict())
         Standing.objects.filter(index__family=family).update(state=Standing.State.FAILED, obstacles=[obstacle])
+        mail_staff(
+            f"The close of {Family.objects.get(pk=family)} failed",
+            repr(error),
+            f"close failed {family} {clock.today()}",
+        )
         raise
 
 
@@ -27,6 +38,13 @@ def close(family: int) -> None:
 def wake_all() -> None:
     for family in Family.objects.order_by("pk"):
         enqueue("publication.close", family=family.pk)
+    for name in ("publication.correct", "announcements.announce_events", "oversight.check_fund_sizes"):
+        enqueue(name)
+
+
+@job("publication.correct", lock="corrections")
+def correct() -> None:
+    run_corrections()
 
 
 @job("publication.queue_closes", every=5)

@@ -1,7 +1,9 @@
+from datetime import date
 from typing import Any, Self
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
+from django.urls import reverse
 
 from governance.access.models import User
 from governance.audit.append_only import AppendOnlyModel, SealedModel
@@ -60,6 +62,8 @@ class Level(AppendOnlyModel):
     index = models.ForeignKey(Index, models.PROTECT, related_name="levels", db_index=False)
     day = models.DateField()
     revision = models.PositiveSmallIntegerField(default=1)
+    # A revision that changes only the unrounded level is no restatement to a client.
+    is_restated = models.BooleanField(default=False)
     # Text, since SQLite would keep a decimal as a float.
     published = models.CharField(max_length=40)
     unrounded = models.FloatField()
@@ -158,6 +162,8 @@ class Standing(models.Model):
     day_change = models.FloatField(null=True)
     year_change = models.FloatField(null=True)
     sparkline = models.TextField(blank=True)
+    # Its next selections and rebalances, each a day and a word.
+    coming = models.JSONField(default=list)
 
     def __str__(self) -> str:
         return f"{self.index}: {self.get_state_display()}"
@@ -167,6 +173,72 @@ class Standing(models.Model):
         return {"failed": "error", "held": "warning", "disrupted": "warning", "published": "success"}.get(
             self.state, ""
         )
+
+
+class CheckedBatch(models.Model):
+    """The last batch that an index's published levels have been held against."""
+
+    index = models.OneToOneField(Index, models.CASCADE, primary_key=True)
+    number = models.PositiveBigIntegerField()
+
+    def __str__(self) -> str:
+        return f"{self.index}: batch {self.number}"
+
+
+class Correction(models.Model):
+    """Published levels that would now come out differently, and what is done about them."""
+
+    class Cause(models.TextChoices):
+        DATA = "data", "Data for a published day has changed"
+        CALENDAR = "calendar", "An error in a calendar"
+        DEFINITION = "definition", "An error in a definition"
+        CALCULATION = "calculation", "An error in the calculation"
+
+    class State(models.TextChoices):
+        CALCULATING = "calculating", "Being worked out"
+        OPEN = "open", "Open"
+        PROPOSED = "proposed", "Needs a second person"
+        REFERRED = "referred", "With the committee"
+        AGREED = "agreed", "Being restated"
+        RESTATED = "restated", "Restated"
+        DECLINED = "declined", "Not restated"
+        VOID = "void", "No difference"
+
+    UNSETTLED = (State.CALCULATING, State.OPEN, State.PROPOSED, State.REFERRED, State.AGREED)
+
+    cause = models.CharField(max_length=12, choices=Cause)
+    state = models.CharField(max_length=12, choices=State, db_index=True)
+    indices = models.ManyToManyField(Index, related_name="corrections")
+    # By code, the first day that is calculated again. The indices built on those follow.
+    since = models.JSONField()
+    # By code, each day with its published and its corrected level. None at all where only the holdings differ.
+    differences = models.JSONField(default=dict)
+    batches = models.JSONField(default=list)
+    error = models.TextField(blank=True)
+    # Raised whenever the differences change, which voids what was agreed about the earlier ones.
+    revision = models.PositiveIntegerField(default=1)
+    found_at = models.DateTimeField()
+    needs_committee = models.BooleanField(default=False)
+    must_restate = models.BooleanField(default=False)
+    reason = models.TextField(blank=True)
+    proposed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    agreed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    runs = models.ManyToManyField(Run, related_name="corrections")
+    announcement = models.ForeignKey("announcements.Announcement", models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return f"correction {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("correction", args=[self.pk])
+
+    @property
+    def first_day(self) -> date:
+        days = [rows[0][0] for rows in self.differences.values() if rows] or self.since.values()
+        return date.fromisoformat(min(days))
 
 
 class Release(SealedModel):

@@ -7,8 +7,10 @@ from governance.audit import canonical, clock
 from governance.audit.background import enqueue
 from governance.audit.log import record, take_turn
 from governance.catalogue.models import Index
+from governance.marketdata.store import last_batch
 from governance.publication import inputs
-from governance.publication.models import HoldingsChunk, Level, Rebalance, Review, Run
+from governance.publication.models import CheckedBatch, HoldingsChunk, Level, Rebalance, Review, Run
+from governance.publication.notices import tell_of_findings
 from governance.publication.rows import Rows, rows_of
 
 
@@ -27,7 +29,13 @@ def publish(run: Run, calculation: Calculation) -> Run:
         ):
             raise Outdated
         save_run(run, calculation, rows)
-        after = {"levels": len(rows.levels), "up to": run.until}
+        checked, _ = CheckedBatch.objects.get_or_create(index=index, defaults={"number": run.last_batch})
+        if run.last_batch < last_batch():  # data came in during the run, perhaps for its days
+            CheckedBatch.objects.filter(pk=checked.pk, number__gt=run.last_batch).update(number=run.last_batch)
+            enqueue("publication.correct")
+        if run.kind == Run.Kind.CLOSE:
+            tell_of_findings(run, calculation)
+        after: dict[str, object] = {"levels": len(rows.levels), "up to": run.until}
         after |= {"last level": rows.levels[-1].published} if rows.levels else {}
         record("run.published", actor=None, subject=run, about=index, after=after)
         for family in set(index.dependants.exclude(family=index.family).values_list("family", flat=True)):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from calculations import results
+from calculations import results, working
 from governance.audit import canonical
 from governance.catalogue.models import Index
 from governance.publication import holdings
@@ -35,18 +35,7 @@ def rows_of(index: Index, calculation: results.Calculation) -> Rows:
             for level in levels
         ],
         list(_chunks(index, levels)),
-        [
-            Review(
-                index=index,
-                day=review.day,
-                adoption_day=review.adoption_day,
-                kind=review.kind,
-                figures=dict(review.figures),
-                weights=dict(review.weights),
-                decisions={name: list(decision) for name, *decision in review.decisions},
-            )
-            for review in calculation.reviews
-        ],
+        [review_row(index, review) for review in calculation.reviews],
         [
             Rebalance(
                 index=index,
@@ -65,8 +54,20 @@ def rows_of(index: Index, calculation: results.Calculation) -> Rows:
     )
 
 
+def review_row(index: Index, review: working.Review) -> Review:
+    return Review(
+        index=index,
+        day=review.day,
+        adoption_day=review.adoption_day,
+        kind=review.kind,
+        figures=dict(review.figures),
+        weights=dict(review.weights),
+        decisions={name: list(decision) for name, *decision in review.decisions},
+    )
+
+
 def _working(level: results.Level) -> dict[str, Any]:
-    working = {
+    parts = {
         "figures": level.figures,
         "carried": [
             [value.kind, value.series, value.value, value.dated and value.dated.isoformat()]
@@ -83,7 +84,7 @@ def _working(level: results.Level) -> dict[str, Any]:
             for applied in level.events
         ],
     }
-    return {part: content for part, content in working.items() if content}
+    return {part: content for part, content in parts.items() if content}
 
 
 def _chunks(index: Index, levels: list[results.Level]) -> Iterator[HoldingsChunk]:

@@ -7,19 +7,23 @@ import numpy as np
 from django.db import transaction
 
 from calculations.arrays import Floats, row_until
-from calculations.definitions.schema import Close
+from calculations.definitions.schema import Close, IndexRules
+from calculations.market.market import Market
 from governance.audit import canonical
 from governance.catalogue.models import Constituent, Index
 from governance.publication.checks import Obstacle
 from governance.publication.holdings import composition_on
 from governance.publication.models import Standing
+from governance.publication.outlook import coming_days
 from governance.publication.series import published_series
 
 SPARKLINE_WIDTH, SPARKLINE_HEIGHT = 96, 24
 
 
-@transaction.atomic
-def write_standing(index: Index, close: Close, now: datetime, obstacles: list[Obstacle], *, is_daily: bool) -> None:
+def write_standing(
+    index: Index, rules: IndexRules, market: Market, now: datetime, obstacles: list[Obstacle], *, is_daily: bool
+) -> None:
+    close = rules.close
     run, summary = index.runs.only("until").last(), _summary(index)
     states = {obstacle.state for obstacle in obstacles}
     state = next((state for state in Standing.State if state in states), Standing.State.PUBLISHED)
@@ -28,17 +32,21 @@ def write_standing(index: Index, close: Close, now: datetime, obstacles: list[Ob
     if not obstacles and not run:
         state = Standing.State.WAITING
     next_look_at: datetime | None = _next_look(close, now)
-    if not obstacles and index.ends_on and index.ends_on <= close.last_closed_day(now):
-        state, next_look_at = Standing.State.TERMINATED, None
+    # An index that ends because its data has, ends at its last level. One that is held needs its decision first.
+    ended = close.last_day_past_cut_off(now) if obstacles else close.last_closed_day(now)
+    if index.ends_on and index.ends_on <= ended and "held" not in states:
+        state, next_look_at, obstacles = Standing.State.TERMINATED, None, []
     standing = {
         "state": state,
         "obstacles": canonical.plain([obstacle._asdict() for obstacle in obstacles]),
         "is_daily": is_daily,
         "next_look_at": next_look_at,
+        "coming": canonical.plain(list(coming_days(rules, market, run.until))) if run and next_look_at else [],
         "as_of": run.until if run else None,
     }
-    Standing.objects.update_or_create(index=index, defaults=standing | summary)
-    _copy_constituents(index, summary["day"] if summary and is_daily and next_look_at else None)
+    with transaction.atomic():
+        Standing.objects.update_or_create(index=index, defaults=standing | summary)
+        _copy_constituents(index, summary["day"] if summary and is_daily and next_look_at else None)
 
 
 def _copy_constituents(index: Index, day: date | None) -> None:

@@ -1,6 +1,5 @@
 """Reproduces every run from what it recorded, and compares that with what is stored."""
 
-import math
 from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any
@@ -8,11 +7,10 @@ from typing import Any
 from calculations.engine import calculate
 from governance.audit.faults import Fault
 from governance.publication import holdings, inputs
+from governance.publication.comparing import TOLERANCE, agree
 from governance.publication.models import Level, Run, RunResult
 from governance.publication.rows import rows_of
 
-# Published levels must agree exactly. What lies behind them may differ in the last bits on another processor.
-TOLERANCE = 1e-11
 _SOLVER_TOLERANCE = 1e-5
 
 
@@ -36,10 +34,10 @@ def _verify(run: Run) -> int:
     after = run.previous.until if run.previous else date.min
     stored = index.levels.filter(run__lte=run.pk, day__gt=after).latest_revisions()
     for level, again in _pairs(list(stored), rows.levels):
-        if level.published != again.published or not _agree(level.unrounded, again.unrounded):
+        if level.published != again.published or not agree(level.unrounded, again.unrounded):
             found, given = (f"{row.published} ({row.unrounded!r})" for row in (level, again))
             raise Fault(f"{level} is {found}, but its inputs give {given}")
-        if level.run_id == run.pk and not _agree(
+        if level.run_id == run.pk and not agree(
             [level.version, level.published_at, level.working], [again.version, run.at, again.working]
         ):
             raise Fault(f"the version, time or working of {level} has been changed")
@@ -70,20 +68,10 @@ def _compare(
     stored: Iterable[RunResult], repeated: Sequence[RunResult], names: str, tolerance: float = TOLERANCE
 ) -> None:
     for row, again in _pairs(list(stored), repeated):
-        if not all(_agree(getattr(row, name), getattr(again, name), tolerance) for name in names.split()):
+        if not all(agree(getattr(row, name), getattr(again, name), tolerance) for name in names.split()):
             raise Fault(f"{row} has been changed")
 
 
 def _verdicts(decisions: dict[str, list[Any]]) -> dict[str, list[Any]]:
     """Who is in, and by which rule. The wording of the details may be improved from one release to the next."""
     return {name: decision[:2] for name, decision in decisions.items()}
-
-
-def _agree(stored: Any, repeated: Any, tolerance: float = TOLERANCE) -> bool:
-    if isinstance(repeated, float) and isinstance(stored, int | float):
-        return math.isclose(stored, repeated, rel_tol=tolerance, abs_tol=1e-13)
-    if isinstance(repeated, dict) and isinstance(stored, dict):
-        return stored.keys() == repeated.keys() and all(_agree(stored[key], repeated[key], tolerance) for key in stored)
-    if isinstance(repeated, list) and isinstance(stored, list) and len(stored) == len(repeated):
-        return stored == repeated or all(_agree(*pair, tolerance) for pair in zip(stored, repeated, strict=True))
-    return bool(stored == repeated)

@@ -40,11 +40,11 @@ class Levels(TableView):
             (
                 day,
                 Decimal(level),
-                "restated" if revision > 1 else "live" if day >= index.live_on else "back-tested",
+                "restated" if is_restated else "live" if day >= index.live_on else "back-tested",
                 version,
             )
-            for day, level, revision, version in levels.latest_revisions().values_list(
-                "day", "published", "revision", "version"
+            for day, level, is_restated, version in levels.latest_revisions().values_list(
+                "day", "published", "is_restated", "version"
             )
         ]
         about = {"index": index.code, "currency": index.currency}

@@ -11,9 +11,10 @@ from indexsite.startup import open_site
 def checks() -> list[Callable[[], str]]:
     """Every check, in order. Each returns a line that says what it found sound, or raises Fault."""
     from governance.audit.log import verify_chain, verify_seals
+    from governance.oversight.verification import verify_approvals
     from governance.publication.verification import verify_levels
 
-    return [verify_chain, verify_seals, verify_levels]
+    return [verify_chain, verify_seals, verify_approvals, verify_levels]
 
 
 def main(argv: list[str]) -> int:

@@ -5,9 +5,11 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from governance.announcements.visibility import visible_to
 from governance.audit.models import Job
 from governance.catalogue.models import Scope
 from governance.catalogue.visibility import Viewer
+from governance.oversight.consulting import open_consultations
 from governance.publication.progress import closes_under_way
 
 _PAGE_SIZE = 50
@@ -28,6 +30,13 @@ def home(request: HttpRequest) -> HttpResponse:
     setup = Job.objects.filter(name__startswith="demo.").exclude(progress_text="").last()
     setup = setup if setup and setup.state != Job.State.DONE else None
     is_busy = closes or Job.objects.filter(name__regex=r"^demo\.|wake_all", finished_at=None).exists()
-    return render(
-        request, "home.html", {"rows": rows, "page": page, "search": search, "setup": setup, "is_busy": is_busy}
-    )
+    context = {
+        "rows": rows,
+        "page": page,
+        "search": search,
+        "setup": setup,
+        "is_busy": is_busy,
+        "announcements": visible_to(viewer)[:5],
+        "consultations": open_consultations(viewer)[:5],
+    }
+    return render(request, "home.html", context)

@@ -14,7 +14,7 @@ from governance.audit import clock
 from governance.catalogue.models import Index, Scope
 from governance.catalogue.visibility import Viewer
 from governance.publication.compositions import lines_on, names_of
-from governance.publication.models import Standing
+from governance.publication.models import Correction, Standing
 from governance.publication.progress import closes_under_way
 from governance.publication.series import published_series
 from indexsite.pages.forms import DayForm
@@ -40,6 +40,7 @@ def overview(request: HttpRequest, code: str) -> HttpResponse:
     context: dict[str, Any] = {"rulebook": rulebook, "rules": rulebook.indices[index.code]}
     if viewer.may(index, Scope.LEVELS) and len((series := published_series(index)).days):
         recent = list(index.levels.latest_revisions().reverse()[:11])
+        notices = {day: url for url, days in reversed(_restated(index).items()) for day in days}
         context |= {
             "chart": {
                 "days": series.days.astype(str).tolist(),
@@ -51,7 +52,7 @@ def overview(request: HttpRequest, code: str) -> HttpResponse:
             "periods": performance.by_period(*series),
             "years": dict(reversed(performance.by_year(*series).items())),
             "recent": [
-                {"level": level, "change": before and float(level.published) / (float(before.published) or 1) - 1}
+                {"level": level, "before": before.published if before else "", "notice": notices.get(str(level.day))}
                 for level, before in zip(recent[:10], [*recent[1:], None], strict=False)
             ],
         }
@@ -60,7 +61,18 @@ def overview(request: HttpRequest, code: str) -> HttpResponse:
 
 def _marks(index: Index) -> list[dict[str, Any]]:
     versions = index.family.versions.filter(effective__lte=clock.today()).values_list("effective", "number")
-    return [{"day": effective, "label": f"Version {number}"} for effective, number in versions]
+    marks = [{"day": effective, "label": f"Version {number}"} for effective, number in versions]
+    return marks + [{"day": min(days), "label": "Restated"} for days in _restated(index).values() if days]
+
+
+def _restated(index: Index) -> dict[str, set[str]]:
+    """The days of each restatement, by the address of its notice."""
+    corrections = index.corrections.filter(state=Correction.State.RESTATED).select_related("announcement")
+    return {
+        correction.announcement.get_absolute_url(): {row[0] for row in correction.differences.get(index.code, ())}
+        for correction in corrections
+        if correction.announcement
+    }
 
 
 def composition(request: HttpRequest, code: str) -> HttpResponse:

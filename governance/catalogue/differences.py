@@ -1,0 +1,91 @@
+"""How two versions differ: the rules in words, every setting, and the guideline's wording."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from functools import cached_property
+from itertools import zip_longest
+from typing import NamedTuple
+
+from django.utils.html import format_html_join
+from django.utils.safestring import SafeString
+
+from calculations.definitions.schema import Rulebook
+from calculations.definitions.words import Setting, changed_settings, sections
+
+
+class Passage(NamedTuple):
+    """A sentence or paragraph, and what has become of it. Either can be empty."""
+
+    old: str
+    new: str
+
+    @property
+    def is_changed(self) -> bool:
+        return self.old != self.new
+
+    def redline(self) -> SafeString:
+        return self._marked("del", "ins")
+
+    def old_marked(self) -> SafeString:
+        return self._marked("del")
+
+    def new_marked(self) -> SafeString:
+        return self._marked("ins")
+
+    def _marked(self, *tags: str) -> SafeString:
+        old, new = (re.findall(r"\s+|\S+", text) for text in self)
+        pieces = []
+        # Without its junk heuristic, the matcher takes quadratic time, which only a short text can afford.
+        for verb, a, b, c, d in SequenceMatcher(None, old, new, autojunk=len(old) > 2000).get_opcodes():
+            changes = [("del", old[a:b]), ("ins", new[c:d])]
+            pieces += [("span", old[a:b])] if verb == "equal" else [piece for piece in changes if piece[0] in tags]
+        return format_html_join("", "<{0}>{1}</{0}>", ((tag, "".join(words)) for tag, words in pieces if words))
+
+
+class IndexDifference(NamedTuple):
+    code: str
+    name: str
+    passages: list[Passage]
+
+    @property
+    def changes(self) -> list[Passage]:
+        return [passage for passage in self.passages if passage.is_changed]
+
+
+@dataclass(frozen=True)
+class Difference:
+    old: Rulebook
+    new: Rulebook
+    old_guideline: str
+    new_guideline: str
+
+    @cached_property
+    def indices(self) -> list[IndexDifference]:
+        return [
+            IndexDifference(code, rules.name, list(_aligned(_rules(self.old, code), _rules(self.new, code))))
+            for code, rules in self.new.indices.items()
+        ]
+
+    @cached_property
+    def settings(self) -> list[Setting]:
+        return changed_settings(self.old, self.new)
+
+    @cached_property
+    def wording(self) -> list[Passage]:
+        """Nothing if the guideline is the same."""
+        if self.old_guideline == self.new_guideline:
+            return []
+        old, new = (re.split(r"\n\s*\n", text) if text else [] for text in (self.old_guideline, self.new_guideline))
+        return list(_aligned(old, new))
+
+
+def _rules(rulebook: Rulebook, code: str) -> list[str]:
+    parts = sections(rulebook.indices[code]) if code in rulebook.indices else []
+    return [line for part in parts for line in (*part.sentences, *part.formulas)]
+
+
+def _aligned(old: list[str], new: list[str]) -> Iterator[Passage]:
+    for _, a, b, c, d in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
+        yield from (Passage(*pair) for pair in zip_longest(old[a:b], new[c:d], fillvalue=""))

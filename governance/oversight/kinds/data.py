@@ -1,0 +1,197 @@
+"""Proposals whose approval becomes an input of the engine: a component list, or an extraordinary adjustment."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from calculations.blocks.fields import Need, listed
+from calculations.market.dataset import ORIGIN_COLUMNS, RECORD_COLUMNS, Dataset
+from calculations.market.layers import Layer
+from calculations.market.market import Market
+from calculations.problems import Stop
+from governance.access.models import Role
+from governance.announcements.markup import Table, escaped, in_words
+from governance.announcements.models import Announcement
+from governance.audit import clock
+from governance.catalogue.models import Index, Scope
+from governance.marketdata.actions import add_batch
+from governance.marketdata.store import current_dataset
+from governance.oversight import impact
+from governance.oversight.kinds.base import Kind, Notice
+
+ACTIONS = {
+    "remove": "Remove the component",
+    "replace": "Replace it with another",
+    "reprice": "Value it at a set price",
+    "treat_event": "Set the treatment of its event",
+}
+TREATMENTS = {"ignore": "Ignore it", "dividend": "A regular dividend", "special_dividend": "A special dividend"}
+
+
+class ListLine(NamedTuple):
+    instrument: str
+    name: str | None
+    change: str
+    old_weight: float | None
+    new_weight: float | None
+    is_priced: bool
+
+
+def records(kind: str, rows: Iterable[Iterable[Any]], source: str) -> Dataset:
+    columns = RECORD_COLUMNS[kind] | ORIGIN_COLUMNS
+    kinds: dict[str, Any] = {
+        kind: pd.DataFrame([(*row, source, 0) for row in rows], columns=list(columns)).astype(columns)
+    }
+    return Dataset(**kinds)
+
+
+def holders_of(name: str) -> list[Index]:
+    """The running indices that hold a component list, now or under a version that is still to come."""
+    running = (
+        Index.objects.exclude(ends_on__lt=clock.today()).select_related("family").prefetch_related("family__versions")
+    )
+    return [index for index in running if Need("components", name) in _needs_from_today(index)]
+
+
+def _needs_from_today(index: Index) -> set[Need]:
+    methodology = index.family.methodology()
+    versions = [
+        version for version in methodology.versions if version.number >= methodology.version_on(clock.today()).number
+    ]
+    return set[Need]().union(*(version.rulebook.indices[index.code].needs() for version in versions))
+
+
+def list_difference(market: Market, name: str, day: date, rows: Iterable[Any]) -> list[ListLine]:
+    """The new list beside the one that it follows, changes first."""
+    lists = market.records.component_lists.get(name, {})
+    before = max((dated for dated in lists if dated < day), default=None)
+    old, new = {row.instrument: row.weight_pct for row in lists[before]} if before else {}, dict(rows)
+    lines = []
+    for code in old | new:
+        change = (
+            "Added"
+            if code not in old
+            else "Deleted"
+            if code not in new
+            else "Reweighted"
+            if old[code] != new[code]
+            else ""
+        )
+        listing, is_priced = market.listing(code, day), code in market.dataset.prices.columns
+        lines.append(ListLine(code, listing.name if listing else None, change, old.get(code), new.get(code), is_priced))
+    return sorted(lines, key=lambda line: (not line.change, line.change, line.instrument))
+
+
+class _Data(Kind):
+    has_study = True
+
+    @abstractmethod
+    def dataset(self, day: date) -> Dataset: ...
+
+    @cached_property
+    def market(self) -> Market:
+        return Market(current_dataset())
+
+    def end_of_notice(self, approved_on: date) -> date:
+        days = self.proposal.rules.component_notice_days
+        calendars = {index.family.methodology().rules_on(index.code, approved_on).calendar for index in self.indices()}
+        return max((calendar.shift(self.market, approved_on, days) for calendar in calendars), default=approved_on)
+
+    def date_faults(self) -> Iterator[str]:
+        try:
+            yield from super().date_faults()
+        except Stop as stop:
+            yield str(stop)
+
+    def calculate_study(self) -> dict[str, Any]:
+        return impact.data_study(list(self.indices()), self.dataset, self.effective_day())
+
+    def _store(self, day: date) -> None:
+        add_batch(None, Layer(self.dataset(day)), f"The committee's decision on proposal {self.proposal.pk}")
+
+    def _unknown(self, instruments: Iterable[str]) -> Iterator[str]:
+        day, priced = self.proposal.effective or clock.today(), self.market.dataset.prices.columns
+        if unknown := [name for name in instruments if not (self.market.listing(name, day) and name in priced)]:
+            yield f"The data has no particulars or no prices for {listed(unknown[:20])}."
+
+
+class ComponentChange(_Data):
+    @cached_property
+    def _holders(self) -> list[Index]:
+        return holders_of(self.terms["list"])
+
+    def indices(self) -> Iterable[Index]:
+        return self._holders
+
+    def dataset(self, day: date) -> Dataset:
+        rows = ((self.terms["list"], day, *row) for row in self.terms["rows"])
+        return records("components", rows, f"proposal {self.proposal.pk}")
+
+    def faults(self) -> Iterator[str]:
+        if not self._holders:
+            yield f"No running index holds the list {self.terms['list']}."
+        if not self.terms["rows"]:
+            yield "The list is empty."
+        yield from self._unknown(name for name, _ in self.terms["rows"])
+
+    def context(self) -> dict[str, Any]:
+        day = self.proposal.takes_effect or self.proposal.effective or date.max
+        return {"lines": list_difference(self.market, self.terms["list"], day, self.terms["rows"])}
+
+    def bring_about(self, day: date) -> Notice:
+        lines = [
+            line for line in list_difference(self.market, self.terms["list"], day, self.terms["rows"]) if line.change
+        ]
+        rows = [
+            [line.change, line.name or "", line.instrument, f"{line.new_weight:g}%" if line.new_weight else ""]
+            for line in lines
+        ]
+        columns = ["Change", "Name", "Id", "New weight"]
+        tables = [
+            Table(index.code, Scope.WEIGHTS, f"Changes to {index.code}", columns, rows) for index in self._holders
+        ]
+        self._store(day)
+        return Notice(Announcement.Kind.REBALANCE, f"The new list is adopted at the close of {in_words(day)}.", tables)
+
+
+class Adjustment(_Data):
+    roles = (Role.STAFF, Role.ADMIN)
+
+    def indices(self) -> Iterable[Index]:
+        return Index.objects.filter(code=self.terms["index"])
+
+    def dataset(self, day: date) -> Dataset:
+        row = [self.terms[name] for name in ("instrument", "action", "price", "other", "treatment")]
+        return records("adjustments", [(self.terms["index"], day, *row)], f"proposal {self.proposal.pk}")
+
+    def faults(self) -> Iterator[str]:
+        terms = self.terms
+        yield from self._unknown(filter(None, [terms["instrument"], terms["other"]]))
+        if (terms["action"] == "replace") != bool(terms["other"]):
+            yield "A replacement, and nothing else, names the instrument that comes in."
+        if (terms["action"] == "treat_event") != bool(terms["treatment"]):
+            yield "A treatment is chosen for an event, and for nothing else."
+        if terms["action"] == "treat_event" and (day := self.proposal.effective):
+            events = self.market.records.events_of(terms["instrument"], date.min, day)
+            if not any(event.ex_date == day for event in events):
+                yield f"{terms['instrument']} has no event with the ex-date {in_words(day)}."
+            elif self.effective_day() != day:
+                yield "Its ex-date is published or inside the notice period, and a treatment can't be put off."
+
+    def context(self) -> dict[str, Any]:
+        return {"action": ACTIONS[self.terms["action"]], "treatment": TREATMENTS.get(self.terms["treatment"])}
+
+    def bring_about(self, day: date) -> Notice:
+        terms = self.terms
+        row = [terms["instrument"], ACTIONS[terms["action"]], terms["other"] or TREATMENTS.get(terms["treatment"], "")]
+        row.append("" if terms["price"] is None else f"{terms['price']:g}")
+        table = Table(
+            terms["index"], Scope.WEIGHTS, "The adjustment", ["Component", "Decision", "Detail", "Price"], [row]
+        )
+        self._store(day)
+        body = f"{escaped(terms['index'])} is adjusted from the open of {in_words(day)}."
+        return Notice(Announcement.Kind.CORPORATE_ACTION, body, [table])

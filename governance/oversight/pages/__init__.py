@@ -1,0 +1,1 @@
+"""The pages of the committee's work. They only show things and call actions."""

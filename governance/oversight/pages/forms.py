@@ -1,0 +1,232 @@
+"""The forms of a proposal: what all kinds have, and each kind's own terms."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
+
+from governance.access.widgets import DateInput
+from governance.catalogue.models import Index
+from governance.oversight import lists
+from governance.oversight.kinds import kind_of
+from governance.oversight.kinds.data import ACTIONS, TREATMENTS
+from governance.oversight.kinds.decisions import DISRUPTIONS
+from governance.oversight.models import Proposal, Vote
+
+MAX_UPLOAD = 10 * 2**20
+_DATE_LABELS = {
+    Proposal.Kind.LAUNCH: ("Live from", "Leave it empty to go live with the approval."),
+    Proposal.Kind.TERMINATION: ("Last day with a level", ""),
+    Proposal.Kind.COMPONENTS: ("Adopted at the close of", ""),
+}
+
+
+def text_area(
+    label: str, rows: int = 3, *, required: bool = False, help_text: str = "", limit: int = 10_000
+) -> forms.CharField:
+    widget = forms.Textarea({"rows": rows})
+    return forms.CharField(label=label, widget=widget, required=required, help_text=help_text, max_length=limit)
+
+
+def yes_or_no(label: str, yes: str, no: str, *, required: bool = True) -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(
+        label=label,
+        choices=[(True, yes), (False, no)],
+        coerce=lambda text: text == "True",
+        empty_value=None,
+        required=required,
+        widget=forms.RadioSelect,
+    )
+
+
+def content_of(file: UploadedFile) -> bytes:
+    if (file.size or 0) > MAX_UPLOAD:
+        raise ValidationError(f"A file may have at most {MAX_UPLOAD >> 20} MB.")
+    content: bytes = file.read()
+    return content
+
+
+class ProposalForm(forms.Form):
+    revision = forms.IntegerField(widget=forms.HiddenInput)
+    title = forms.CharField(max_length=200)
+    reason = text_area("Reason", help_text="It is published with the decision.")
+    effective = forms.DateField(label="Effective date", required=False, widget=DateInput)
+    is_material = yes_or_no(
+        "Is the change material?",
+        "Yes, so it is consulted on first",
+        "No, so it goes straight to the vote",
+        required=False,
+    )
+    materiality = text_area("Why is it material, or why not?", 2)
+    is_urgent = forms.BooleanField(label="Urgent: skip the consultation and the notice period", required=False)
+    urgency = text_area("If it is urgent, why?", 2, help_text="This is published too.")
+
+    def __init__(self, proposal: Proposal, data: Mapping[str, Any] | None) -> None:
+        super().__init__(data, initial={name: getattr(proposal, name) for name in self.base_fields})
+        kind = kind_of(proposal)
+        label, help_text = _DATE_LABELS.get(Proposal.Kind(proposal.kind), ("Effective date", ""))
+        self.fields["effective"].label = label
+        self.fields["effective"].help_text = (
+            help_text or "If the approval leaves too little notice, it moves on by itself."
+        )
+        unused = [] if kind.may_be_material else ["is_material", "materiality"]
+        unused += [] if kind.is_dated else ["effective"]
+        unused += [] if kind.is_dated and proposal.kind != Proposal.Kind.LAUNCH else ["is_urgent", "urgency"]
+        for name in unused:
+            del self.fields[name]
+
+    def clean_effective(self) -> Any:
+        if (day := self.cleaned_data["effective"]) and not 1900 <= day.year <= 2200:
+            raise ValidationError("Enter a date between 1900 and 2200.")
+        return day
+
+
+class TermsForm(forms.Form):
+    """Its fields are named as the terms are. By itself, it serves the kinds whose terms nobody edits."""
+
+    def __init__(self, proposal: Proposal, data: Mapping[str, Any] | None, files: Any) -> None:
+        super().__init__(data, files, initial=proposal.terms)
+        self.proposal = proposal
+
+    def changes(self) -> dict[str, Any]:
+        return {"terms": dict(self.cleaned_data)}
+
+
+class GuidelineForm(TermsForm):
+    guideline = text_area(
+        "Guideline text", 10, help_text="In Markdown. It is shown below the generated rules.", limit=200_000
+    )
+    pdf = forms.FileField(label="Guideline as a PDF (optional)", required=False)
+    remove_pdf = forms.BooleanField(label="Remove the PDF that it has", required=False)
+    rebalance = forms.BooleanField(label="Rebalance the baskets at the close of the effective date", required=False)
+
+    def __init__(self, proposal: Proposal, data: Mapping[str, Any] | None, files: Any) -> None:
+        super().__init__(proposal, data, files)
+        if not proposal.pdf:
+            del self.fields["remove_pdf"]
+        if proposal.kind == Proposal.Kind.LAUNCH:
+            del self.fields["rebalance"]
+
+    def clean_pdf(self) -> bytes | None:
+        if not (file := self.cleaned_data["pdf"]):
+            return None
+        if not (content := content_of(file)).startswith(b"%PDF-"):
+            raise ValidationError("That file is not a PDF.")
+        return content
+
+    def changes(self) -> dict[str, Any]:
+        terms = dict(self.cleaned_data)
+        pdf, is_removed = terms.pop("pdf"), terms.pop("remove_pdf", False)
+        return {"terms": terms} | ({"pdf": pdf or b""} if pdf or is_removed else {})
+
+
+class ListForm(TermsForm):
+    names = text_area(
+        "Components",
+        10,
+        help_text="The whole list, one instrument to a line. For given weights, add each in percent: AAA, 12.5",
+        limit=1_000_000,
+    )
+    file = forms.FileField(label="Or a CSV or Excel file", required=False)
+
+    def __init__(self, proposal: Proposal, data: Mapping[str, Any] | None, files: Any) -> None:
+        super().__init__(proposal, data, files)
+        self.initial = {"names": self._as_text(proposal.terms["rows"])}
+
+    def clean(self) -> dict[str, Any]:
+        file = self.cleaned_data.get("file")
+        try:
+            cells = (
+                lists.file_cells(file.name, content_of(file))
+                if file
+                else lists.text_cells(self.cleaned_data.get("names", ""))
+            )
+            rows = lists.list_rows(cells)
+        except ValidationError as refusal:
+            raise ValidationError({"file" if file else "names": refusal.messages}) from refusal
+        # A browser doesn't send a file twice, so its names take the place of those in the box.
+        self.data = {"names": self._as_text(rows)}
+        return {"rows": rows}
+
+    @staticmethod
+    def _as_text(rows: Any) -> str:
+        return "\n".join(name if weight is None else f"{name}\t{weight}" for name, weight in rows)
+
+
+class TerminationForm(TermsForm):
+    indices = forms.MultipleChoiceField(label="Indices that end", widget=forms.CheckboxSelectMultiple)
+    successor = forms.ChoiceField(required=False)
+
+    def __init__(self, proposal: Proposal, data: Mapping[str, Any] | None, files: Any) -> None:
+        super().__init__(proposal, data, files)
+        running = Index.objects.filter(ends_on=None)
+        _offer(self.fields["indices"], running.filter(family=proposal.family))
+        _offer(self.fields["successor"], running, blank="None")
+
+
+class _OneIndexForm(TermsForm):
+    index = forms.ChoiceField()
+
+    def __init__(self, proposal: Proposal, data: Mapping[str, Any] | None, files: Any) -> None:
+        super().__init__(proposal, data, files)
+        _offer(self.fields["index"], Index.objects.filter(family=proposal.family))
+
+
+class AdjustmentForm(_OneIndexForm):
+    instrument = forms.CharField(label="Component", max_length=200, help_text="Its id, as on the composition page.")
+    action = forms.ChoiceField(label="Decision", choices=ACTIONS, widget=forms.RadioSelect)
+    other = forms.CharField(label="The instrument that replaces it", max_length=200, required=False)
+    price = forms.FloatField(
+        min_value=0, required=False, help_text="In its own currency. Leave it empty for its own closes."
+    )
+    treatment = forms.ChoiceField(
+        label="Treatment of the event", choices={"": "Not about an event"} | TREATMENTS, required=False
+    )
+
+
+class DisruptionForm(_OneIndexForm):
+    event = forms.ChoiceField(choices=DISRUPTIONS)
+    instrument = forms.CharField(label="Fund or component concerned", max_length=200, required=False)
+    occurred = forms.DateField(label="Date of the event", widget=DateInput)
+    answer = text_area(
+        "What is to be done",
+        help_text="A change of the rules, such as substituting a fund, is an amendment of its own.",
+    )
+
+
+def _offer(field: forms.Field, indices: Any, blank: str = "") -> None:
+    assert isinstance(field, forms.ChoiceField)
+    field.choices = [
+        *([("", blank)] if blank else []),
+        *((index.code, f"{index.name} ({index.code})") for index in indices),
+    ]
+
+
+TERMS_FORMS: dict[str, type[TermsForm]] = {
+    Proposal.Kind.LAUNCH: GuidelineForm,
+    Proposal.Kind.AMENDMENT: GuidelineForm,
+    Proposal.Kind.COMPONENTS: ListForm,
+    Proposal.Kind.TERMINATION: TerminationForm,
+    Proposal.Kind.POLICY: TermsForm,
+    Proposal.Kind.RESTATEMENT: TermsForm,
+    Proposal.Kind.DISRUPTION: DisruptionForm,
+    Proposal.Kind.ADJUSTMENT: AdjustmentForm,
+}
+
+
+class VoteForm(forms.Form):
+    digest = forms.CharField(widget=forms.HiddenInput)
+    has_conflict = yes_or_no(
+        "Do you have a conflict of interest in this proposal?", "Yes, so I take no part", "No, I have none"
+    )
+    reason = text_area("Your reason", 2, help_text="Needed for anything but a vote in favour.")
+    choice = forms.ChoiceField(choices=[*Vote.Choice.choices, ("send_back", "")], widget=forms.HiddenInput)
+
+    def clean(self) -> None:
+        has_conflict, choice = self.cleaned_data.get("has_conflict"), self.cleaned_data.get("choice")
+        if has_conflict and choice != Vote.Choice.CONFLICT:
+            self.add_error("has_conflict", "With a conflict of interest you can't vote. Declare it instead.")
+        elif has_conflict is False and choice == Vote.Choice.CONFLICT:
+            self.add_error("has_conflict", "To declare a conflict, answer yes.")

@@ -1,0 +1,57 @@
+"""A stored study, arranged for its template."""
+
+from typing import Any
+
+from governance.catalogue.models import Index, Scope
+from governance.catalogue.visibility import Viewer
+from governance.oversight.impact import Study
+
+_MEASURES = {
+    "total_return": "Return",
+    "yearly_return": "Return a year",
+    "volatility": "Volatility",
+    "max_drawdown": "Worst drawdown",
+    "turnover": "Turnover a year",
+}
+
+
+def study_entries(study: Study, viewer: Viewer) -> list[dict[str, Any]]:
+    """Those that the viewer may see, the changed ones first."""
+    indices = Index.objects.in_bulk([entry["code"] for entry in study["indices"]], field_name="code")
+
+    def may(entry: Study, scope: Scope) -> bool:
+        return viewer.is_insider or (entry["code"] in indices and viewer.may(indices[entry["code"]], scope))
+
+    entries = [entry for entry in study["indices"] if may(entry, Scope.LEVELS)]
+    return [
+        entry
+        | {
+            "chart": _chart(entry),
+            "measures": _measures(entry),
+            "weights": _weights(entry) if may(entry, Scope.WEIGHTS) else [],
+        }
+        for entry in sorted(entries, key=lambda entry: entry["is_same"])
+    ]
+
+
+def _chart(entry: Study) -> dict[str, Any]:
+    names = {"old": "As it is", "new": "As proposed"}
+    series = [{"name": names[side], "levels": entry["levels"][side]} for side in names if side in entry["levels"]]
+    return {"days": entry["days"], "series": series, "decimals": entry["decimals"]}
+
+
+def _measures(entry: Study) -> list[dict[str, Any]]:
+    old, new = (entry["figures"].get(side, {}) for side in ("old", "new"))
+    return [_beside(label, old.get(name), new[name]) for name, label in _MEASURES.items() if new.get(name) is not None]
+
+
+def _weights(entry: Study) -> list[dict[str, Any]]:
+    old, new = (entry["today"].get(side, {}) for side in ("old", "new"))
+    before, after = old.get("weights", {}), new["weights"]
+    rows = [_beside(name, before.get(name, 0 if old else None), after.get(name, 0)) for name in before | after]
+    rows.sort(key=lambda row: (-round(abs(row["change"] or 0), 5), -row["new"], row["label"]))
+    return ([_beside("Exposure", old.get("exposure"), new["exposure"])] if new["exposure"] is not None else []) + rows
+
+
+def _beside(label: str, old: float | None, new: float) -> dict[str, Any]:
+    return {"label": label, "old": old, "new": new, "change": None if old is None else new - old}

@@ -1,0 +1,1 @@
+"""From changed data to restated levels."""

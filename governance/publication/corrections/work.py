@@ -1,0 +1,144 @@
+"""The worker's part in corrections: finding the differences, and restating those that were agreed."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+from django.db import transaction
+from django.db.models import Max
+
+from calculations.market.market import Market
+from governance.access.models import Policy
+from governance.audit import clock
+from governance.audit.background import enqueue, report_progress
+from governance.audit.log import record, take_turn
+from governance.catalogue.dependants import with_dependants
+from governance.catalogue.models import Index
+from governance.marketdata.store import dataset_after, last_batch
+from governance.publication.comparing import agree
+from governance.publication.corrections.replay import Replay, replay
+from governance.publication.corrections.restating import restate
+from governance.publication.corrections.suspicion import Suspect, suspects
+from governance.publication.models import CheckedBatch, Correction
+from governance.publication.notices import mail_staff
+from governance.publication.publishing import Outdated
+
+State = Correction.State
+
+
+def run_corrections() -> None:
+    batch = last_batch()
+    market = Market(dataset_after(batch))
+    try:
+        _look_at_new_data(market, batch)
+        for correction in Correction.objects.filter(state=State.CALCULATING):
+            _store(correction, replay(_days(correction.since), market))
+        for correction in Correction.objects.filter(state=State.AGREED):
+            report_progress(f"Restating {correction}")
+            replays = replay(_days(correction.since), market)
+            if any(again.calculation.stop for again in replays):
+                _store(correction, replays)
+            else:
+                restate(correction, replays, market, batch)
+    except Outdated:
+        enqueue("publication.correct")
+
+
+def _look_at_new_data(market: Market, batch: int) -> None:
+    behind = Index.objects.filter(checkedbatch__number__lt=batch)
+    last_runs = dict(behind.annotate(last=Max("runs")).values_list("pk", "last"))
+    indices = list(behind.filter(pk__in=last_runs).select_related("family").prefetch_related("family__versions"))
+    if found := [suspect for suspect in suspects(indices, market, batch) if not _is_known(suspect, market)]:
+        report_progress("Holding published levels against new data")
+        _open(found, market, batch)
+    with transaction.atomic():
+        take_turn()
+        unmoved = [
+            pk for pk, last in behind.annotate(last=Max("runs")).values_list("pk", "last") if last_runs.get(pk) == last
+        ]
+        CheckedBatch.objects.filter(pk__in=unmoved).update(number=batch)
+        if behind.exists():
+            raise Outdated
+
+
+def _is_known(suspect: Suspect, market: Market) -> bool:
+    """Whether the new data adds nothing to a difference that is being settled, or that was left by decision."""
+    if not suspect.index.corrections.filter(state__in=[State.DECLINED, *Correction.UNSETTLED]).exists():
+        return False
+    since = {suspect.index.code: suspect.since}
+    before, after = replay(since, Market(dataset_after(suspect.checked_batch))), replay(since, market)
+    old, new = ([[again.differences, again.calculation.state] for again in side] for side in (before, after))
+    return agree(old, new)
+
+
+def _open(found: list[Suspect], market: Market, batch: int) -> None:
+    """Adds the differences to the unsettled correction of their indices, or else opens one."""
+    since = {suspect.index.code: suspect.since for suspect in found}
+    batches = range(min(suspect.checked_batch for suspect in found) + 1, batch + 1)
+    reached = with_dependants(suspect.index for suspect in found)
+    unsettled = Correction.objects.filter(cause=Correction.Cause.DATA, state__in=Correction.UNSETTLED)
+    for correction in unsettled.filter(indices__in=reached).distinct():
+        theirs = {index.code for index in correction.indices.all()}
+        joining = {s.index.code for s in found if theirs & {index.code for index in with_dependants([s.index])}}
+        days = _days(correction.since)
+        days |= {code: min(since.pop(code), days.get(code, date.max)) for code in joining & since.keys()}
+        correction.since = {code: day.isoformat() for code, day in days.items()}
+        _store(correction, replay(days, market), batches)
+    replays = replay(since, market)
+    if differing := {again.index.code for again in replays if again.matters or again.calculation.stop}:
+        roots = {s.index.code for s in found if differing & {index.code for index in with_dependants([s.index])}}
+        days_as_text = {code: day.isoformat() for code, day in since.items() if code in roots}
+        _store(Correction(cause=Correction.Cause.DATA, since=days_as_text, revision=0), replays, batches)
+
+
+@transaction.atomic
+def _store(correction: Correction, replays: list[Replay], batches: range = range(0)) -> None:
+    take_turn()
+    if correction.pk:
+        since = correction.since
+        correction.refresh_from_db()
+        if correction.state not in Correction.UNSETTLED:
+            raise Outdated
+        correction.since = since
+    stops = [f"{again.index.code}: {again.calculation.stop}" for again in replays if again.calculation.stop]
+    differing = [again for again in replays if again.matters or again.calculation.stop]
+    differences = {again.index.code: again.differences for again in differing if not again.calculation.stop}
+    correction.differences, correction.error = differences, "\n".join(stops)
+    correction.batches = sorted({*correction.batches, *batches})
+    correction.revision, correction.found_at = correction.revision + 1, clock.now()
+    correction.state = State.OPEN if differing else State.VOID
+    correction.agreed_by = None
+    if correction.cause == Correction.Cause.DATA:
+        correction.proposed_by, correction.reason = None, ""
+    _route(correction, differing)
+    correction.save()
+    correction.indices.add(*(again.index for again in differing))
+    after = {code: f"{len(rows)} levels" for code, rows in differences.items()}
+    record("correction.found" if differing else "correction.void", actor=None, subject=correction, after=after)
+    if differing:
+        subject = f"Published levels of {differing[0].index.code} would now differ"
+        mail_staff(
+            subject,
+            correction.get_cause_display(),
+            f"{correction} {correction.revision}",
+            correction.get_absolute_url(),
+        )
+    enqueue("oversight.follow_corrections")
+
+
+def _route(correction: Correction, differing: list[Replay]) -> None:
+    """Who decides: staff within the policy's days or where the rules demand a restatement, else the committee."""
+    first_day = correction.first_day
+    rules = (again.calculation.methodology.rules_on(again.index.code, clock.today()) for again in differing)
+    correction.must_restate = any(own.restate_every_error for own in rules)
+    is_late = int(np.busday_count(first_day, clock.today())) > Policy.current().restatement_days
+    correction.needs_committee = is_late and not correction.must_restate and bool(differing)
+    if correction.state == State.OPEN and not correction.error:
+        if correction.needs_committee:
+            correction.state = State.REFERRED
+        elif correction.proposed_by:
+            correction.state = State.PROPOSED
+
+
+def _days(since: Mapping[str, str]) -> dict[str, date]:
+    return {code: date.fromisoformat(day) for code, day in since.items()}

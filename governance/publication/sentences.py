@@ -1,0 +1,16 @@
+SENTENCES = {
+    "correction.agreed": "agreed to restate under {subject}",
+    "correction.approved": "recorded the committee's approval of {subject}",
+    "correction.declined": "recorded the committee's decision not to restate under {subject}",
+    "correction.dropped": "dropped {subject}, as there was no error",
+    "correction.found": "worked out the differences of {subject}",
+    "correction.opened": "opened {subject}",
+    "correction.proposed": "proposed to restate under {subject}",
+    "correction.referred": "referred {subject} to the committee",
+    "correction.restated": "restated the levels of {subject}",
+    "correction.returned": "gave {subject} back to staff, undecided",
+    "correction.void": "closed {subject}, as nothing differs",
+    "level.released": "released a held level as it was ({subject})",
+    "run.published": "published {subject}",
+    "run.restated": "published {subject}, a restatement",
+}
