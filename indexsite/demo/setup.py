@@ -6,7 +6,8 @@ from calculations.definitions.files import BUILT_IN, built_in, parse_definition
 from governance.access.actions import add_organisation, set_organisation
 from governance.audit import clock
 from governance.audit.background import enqueue
-from governance.catalogue.actions import grant_licence, import_family
+from governance.catalogue.actions import import_family
+from governance.catalogue.licensing.actions import grant_licence
 from governance.catalogue.models import Family, Scope
 from indexsite.demo.accounts import account, create_accounts
 

@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.authenticator import code_for
 from tests.support.site import Site
 
 
@@ -44,3 +45,12 @@ def test_an_empty_site_leads_to_its_first_admin(site, page):
     page.keyboard.press("Enter")
     expect(page.get_by_role("banner")).to_contain_text("First admin")
     expect(page.get_by_text("indexsite create-admin")).to_be_hidden()
+
+    expect(page.get_by_role("heading", name="Confirm that it is you")).to_be_visible()
+    page.get_by_label("Password").fill("a long test password")
+    page.keyboard.press("Enter")
+    page.get_by_label("Authenticator code").fill(code_for(page.locator("#key").inner_text()))
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("heading", name="Recovery codes")).to_be_visible()
+    page.get_by_role("link", name="People").click()
+    expect(page.get_by_role("row", name="First admin").get_by_role("cell", name="On", exact=True)).to_be_visible()

@@ -1,5 +1,6 @@
 """The site's commands, run as a user runs them."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -7,7 +8,7 @@ import sys
 import pytest
 
 from indexsite.home import Home, Mark
-from tests.support.site import wait_until
+from tests.support.site import INDEXSITE, wait_until
 
 ADMIN = ("create-admin", "--email", "admin@example.com", "--name", "Admin")
 PASSWORD = "a long test password\n"
@@ -93,6 +94,34 @@ def test_first_admin_then_verify_then_tampering(site):
     site.sql("UPDATE audit_entry SET actor_name = 'Someone else'")
     unsound = site.run("verify")
     assert (unsound.returncode, unsound.stderr) == (1, "fault: audit entry 1 (person.added) has been changed\n")
+
+
+def test_the_first_admin_can_choose_one_person_mode(site):
+    assert "One-person mode is on" in site.run(*ADMIN, "--one-person", input=PASSWORD).stdout
+    assert site.sql("SELECT role FROM access_rolegrant ORDER BY role") == [("admin",), ("committee",), ("staff",)]
+    assert site.sql("SELECT one_person_mode, two_factor_admin FROM access_policy") == [(1, 1)]
+
+
+@pytest.mark.parametrize(("answer", "roles"), [("y", 3), ("", 1)])
+def test_at_a_terminal_one_person_mode_is_offered(site, answer, roles):
+    keyboard, terminal = os.openpty()
+    command = subprocess.Popen(
+        [*INDEXSITE, *ADMIN],
+        env=site.environment,
+        stdin=terminal,
+        stdout=terminal,
+        stderr=terminal,
+        start_new_session=True,
+    )
+    os.close(terminal)
+    with command, os.fdopen(keyboard, "r+b", buffering=0) as screen:
+        for prompt, typed in ((b"or more): ", PASSWORD), (b"again: ", PASSWORD), (b"[y/N] ", f"{answer}\n")):
+            shown = b""
+            while prompt not in shown:
+                shown += screen.read(1000)
+            screen.write(typed.encode())
+        assert command.wait(timeout=60) == 0
+    assert len(site.sql("SELECT role FROM access_rolegrant")) == roles
 
 
 def test_a_demo_ignores_outside_services_keeps_its_state_and_resets(site):

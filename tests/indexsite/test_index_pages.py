@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from governance.access.actions import add_organisation, set_organisation
-from governance.catalogue.actions import grant_licence
+from governance.catalogue.licensing.actions import grant_licence
 from governance.catalogue.models import Index, Scope
 from tests.support.indices import PAIR, add_family, load
 

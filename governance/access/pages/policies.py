@@ -22,8 +22,8 @@ _GROUPS = {
 class PolicyForm(forms.Form):
     reason = forms.CharField(label="Why they change", widget=forms.Textarea({"rows": 2}), max_length=1000)
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, initial=Policy.current().values(), **kwargs)
+    def __init__(self, data: Any) -> None:
+        super().__init__(data, initial=Policy.current().values())
         for name in self.initial:
             words = label(name).capitalize()
             if name in BOUNDS:

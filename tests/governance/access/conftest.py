@@ -1,0 +1,1 @@
+from tests.support.smtp import smtp  # noqa: F401
