@@ -53,11 +53,12 @@ def announce_events() -> None:
     watch.save()
 
 
-def dividend_list(day: date, dividends: list[Announced], note: str) -> Edition:
+def dividend_list(last: Edition | None, day: date, dividends: list[Announced], note: str) -> Edition:
     in_order = sorted(dividends, key=lambda announced: announced.event.instrument)
     return Edition(
         title=f"Ordinary dividends with ex-date {in_words(day)}",
-        index_codes=codes_of(dividends),
+        # An index stays when its only dividend is cancelled, since its followers must learn of that.
+        index_codes=sorted({*codes_of(dividends), *(last.index_codes if last else ())}),
         events=[announced.stored() for announced in in_order],
         note=note,
     )
@@ -109,7 +110,7 @@ def _edition(notice: Announcement, day: date, events: list[Announced]) -> Editio
     same_terms = {announced.event for announced in events} == {announced.event for announced in events_in(last)}
     note = "" if not last else "It touches further indices." if same_terms else "New market data has changed it."
     if notice.is_dividend_list:
-        return dividend_list(day, events, note)
+        return dividend_list(last, day, events, note)
     # What staff wrote about other terms may no longer be true.
     kept = last.wording() if last and same_terms else {}
     wording = kept | {"title": events[0].title, "index_codes": codes_of(events), "note": note}

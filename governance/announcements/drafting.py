@@ -22,8 +22,8 @@ from governance.audit.log import record, take_turn
 from governance.catalogue.models import Index
 
 
-def new_draft(kind: str) -> Draft:
-    return Draft(announcement=Announcement(kind=Announcement.Kind(kind)))
+def new_draft(kind: str, *, is_illustration: bool = False) -> Draft:
+    return Draft(announcement=Announcement(kind=Announcement.Kind(kind), is_illustration=is_illustration))
 
 
 def next_draft(notice: Announcement, instrument: str = "") -> Draft:

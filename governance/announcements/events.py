@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -72,7 +72,7 @@ def is_short(market: Market, event: Event) -> bool:
     if event.ex_date <= today:
         return event.ex_date < today or needed > 0
     # No exchange closes for a month, and its calendar may not reach much further.
-    days = np.arange(today, min(event.ex_date, today + timedelta(days=2 * needed + 31)), dtype=DAY)
+    days = np.datetime64(today) + np.arange(min((event.ex_date - today).days, 2 * needed + 31))
     listing = market.listing(event.instrument, event.ex_date)
     try:
         are_open = market.are_open([listing.exchange], days) if listing and listing.exchange else np.is_busday(days)
@@ -85,7 +85,7 @@ def entered(event: Event) -> Event:
     """As the data spells it: an id in another letter case or an ISIN finds its instrument."""
 
     def code(text: str) -> str:
-        found = Instrument.objects.filter(Q(code__iexact=text) | Q(isin__iexact=text)) if text else ()
+        found = list(Instrument.objects.filter(Q(code__iexact=text) | Q(isin__iexact=text))) if text else []
         return found[0].code if len(found) == 1 else text
 
     with suppress(ValueError):  # The rules name the fault.

@@ -1,11 +1,11 @@
 """The notices as Atom."""
 
+from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.cache import patch_cache_control
 from django.utils.feedgenerator import Atom1Feed
-from rest_framework.exceptions import ValidationError
 from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.permissions import AllowAny
 from rest_framework.renderers import BaseRenderer, JSONRenderer
@@ -37,7 +37,7 @@ class Feed(APIView):
         reader = Reader(Viewer(request.user))
         form = FilterForm(reader.viewer, request.query_params)
         if not form.is_valid():
-            raise ValidationError(form.errors)
+            raise ValidationError(form.errors.as_data())
         address, page = absolute_url(request.get_full_path()), absolute_url(reverse("announcements"))
         feed = Atom1Feed(
             "Index announcements", page, "", "en-GB", author_name="indexsite", feed_url=address, feed_guid=address

@@ -101,7 +101,7 @@ class Preview:
         if last and not events:
             return Edition(**last.wording() | {"note": draft.note, "is_withdrawal": True}, events=last.events)
         if self.notice.is_dividend_list:
-            edition = dividend_list(events[0].event.ex_date, events, draft.note)
+            edition = dividend_list(last, events[0].event.ex_date, events, draft.note)
         else:
             edition = Edition(title=events[0].title, index_codes=events[0].index_codes, events=[events[0].stored()])
         edition.body, edition.note = draft.body, draft.note

@@ -69,7 +69,7 @@ class Announced(NamedTuple):
 
     @classmethod
     def restore(cls, stored: dict[str, Any]) -> "Announced":
-        return cls(**stored | {"event": restored(stored["event"])})
+        return cls(**stored)._replace(event=restored(stored["event"]))
 
     def stored(self) -> dict[str, Any]:
         return self._asdict() | {"event": stored(self.event)}
@@ -88,8 +88,8 @@ def stored(event: Event) -> dict[str, Any]:
 
 
 def restored(terms: dict[str, Any]) -> Event:
-    numbers = {name: float(terms[name]) for name in ("amount", "ratio") if terms[name] is not None}
-    return Event(**terms | numbers | {"ex_date": date.fromisoformat(terms["ex_date"])})
+    amount, ratio = (None if terms[name] is None else float(terms[name]) for name in ("amount", "ratio"))
+    return Event(**terms)._replace(ex_date=date.fromisoformat(terms["ex_date"]), amount=amount, ratio=ratio)
 
 
 def key_of(event: Event) -> Key:

@@ -36,6 +36,8 @@ class Shown:
     short_reason: str
     indices: list[Index]
     events: list[Announced]
+    # Those of the edition before that this one changes or drops.
+    superseded: list[Announced]
     tables: list[Table]
     # The codes of indices that the reader knows of, and whose tables need a licence.
     withheld: list[str]
@@ -80,11 +82,10 @@ class Reader:
         assert edition is not None
         tables = [Table(**table) for table in edition.tables if table["index_code"] in self.known]
         allowed = [table for table in tables if self.viewer.may(self.known[table.index_code], Scope(table.scope))]
-        events = [
-            event._replace(index_codes=[code for code in event.index_codes if code in self.known])
-            for event in map(Announced.restore, edition.events)
-            if not event.index_codes or not self.known.keys().isdisjoint(event.index_codes)
-        ]
+        events, earlier = self._events(edition), None
+        if edition.events and edition.number > 1:
+            earlier = announcement.editions.get(number=edition.number - 1)
+        standing = {announced.event for announced in events}
         return Shown(
             announcement,
             edition,
@@ -95,9 +96,17 @@ class Reader:
             short_reason=self.redacted(edition.short_reason),
             indices=[self.known[code] for code in edition.index_codes if code in self.known],
             events=events,
+            superseded=[old for old in self._events(earlier) if old.event not in standing],
             tables=[table._replace(caption=self.redacted(table.caption)) for table in allowed],
             withheld=sorted({table.index_code for table in tables if table not in allowed}),
         )
+
+    def _events(self, edition: Edition | None) -> list[Announced]:
+        return [
+            event._replace(index_codes=[code for code in event.index_codes if code in self.known])
+            for event in map(Announced.restore, edition.events if edition else ())
+            if not event.index_codes or not self.known.keys().isdisjoint(event.index_codes)
+        ]
 
     def redacted(self, text: str) -> str:
         """Without the names of indices that the reader may not know of, whoever wrote them into it."""

@@ -2,9 +2,10 @@
 
 from typing import Any, TypeVar, cast
 
+from django.core.exceptions import ValidationError
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework.exceptions import NotFound, ValidationError
+from rest_framework.exceptions import NotFound
 from rest_framework.pagination import PageNumberPagination
 from rest_framework.permissions import AllowAny, IsAuthenticatedOrReadOnly
 from rest_framework.request import Request
@@ -71,7 +72,7 @@ class Notices(_Announcing):
         reader, pages = Reader(Viewer(request.user)), _Pages()
         form = FilterForm(reader.viewer, request.query_params)
         if not form.is_valid():
-            raise ValidationError(form.errors)
+            raise ValidationError(form.errors.as_data())
         notices = pages.paginate_queryset(form.found(), request) or []
         return pages.get_paginated_response(shapes.Notice(list(map(reader.shown, notices)), many=True).data)
 

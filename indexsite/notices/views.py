@@ -14,7 +14,7 @@ from governance.access.views import actor, for_roles, outcome_shown, refusals_on
 from governance.announcements import checking, drafting
 from governance.announcements.models import Announcement, Draft
 from governance.announcements.preview import Preview
-from governance.announcements.terms import TYPES, described
+from governance.announcements.terms import TYPES
 from governance.announcements.visibility import Reader, visible_to
 from governance.catalogue.models import Constituent
 from governance.catalogue.visibility import Viewer
@@ -91,7 +91,6 @@ def _shown(request: HttpRequest, preview: Preview) -> dict[str, Any]:
         "preview": preview,
         "shown": Reader(Viewer(request.user)).shown(preview.notice, preview.edition),
         "effects": effects_of(preview),
-        "replaced": described(preview.replaces, (), False) if preview.replaces and preview.changes_data else None,
         "policy": Policy.current(),
     }
 
