@@ -97,12 +97,13 @@ def _of_records(kind: str, stored: pd.DataFrame, incoming: pd.DataFrame) -> Diff
 def suspect_moves(stored: Dataset, incoming: Dataset) -> Iterator[Move]:
     """Large moves to or from a value that is new or changed, with splits and stock dividends allowed for."""
     events = overlaid([Layer(Dataset(events=data.events)) for data in (stored, incoming)]).events
+    rows_of = events.groupby("instrument").indices
     for kind in ("prices", "fx"):
         for name in getattr(incoming, kind).names:
             days, values, is_fresh = _merged(getattr(stored, kind).series(name), getattr(incoming, kind).series(name))
             is_large = abs(values[1:] / values[:-1] - 1) > SUSPECT_MOVE
             for at in np.flatnonzero(is_large & (is_fresh[1:] | is_fresh[:-1])):
-                own = events[events["instrument"] == name]
+                own = events.iloc[rows_of.get(name, [])]
                 own = own[(own["ex_date"] > days[at]) & (own["ex_date"] <= days[at + 1])]
                 ratios, types = own["ratio"].to_numpy(), own["type"].to_numpy()
                 shares = ratios[types == "split"].prod() * (1 + ratios[types == "stock_dividend"]).prod()

@@ -41,7 +41,8 @@ def describe(actor: User, descriptions: Sequence[Mapping[str, Any]], reason: str
     """Each description is a row of an instruments file. Changing a known instrument needs a reason."""
     require_role(actor, Role.STAFF, Role.ADMIN)
     take_turn()
-    names, rows = KnownNames(), []
+    names = KnownNames()
+    rows: list[dict[str, Any]] = []
     for given in descriptions:
         code = parsed("instrument", codes.identifier, given["instrument"])
         if (meant := parsed("instrument", lambda text: names("instrument", text), code)) != code:

@@ -7,6 +7,7 @@ from calculations.market import storage
 from calculations.market.layers import Layer
 from governance.access.models import User
 from governance.audit.append_only import SealedModel
+from governance.audit.models import Job
 
 
 class BatchManager(models.Manager["Batch"]):
@@ -260,6 +261,10 @@ class Upload(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("data_upload", args=[self.pk])
+
+    def job(self) -> Job | None:
+        """Finished jobs are deleted in time."""
+        return Job.objects.filter(pk=self.job_id).first() if self.job_id else None
 
     @property
     def is_open(self) -> bool:

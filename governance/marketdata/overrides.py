@@ -45,6 +45,6 @@ def override(actor: User, kind: str, series: str, day: date, value: float, reaso
     dataset = Dataset(**{kind: panel})  # type: ignore[arg-type]
     batch = add_batch(actor, Layer(dataset), f"Override of {series} on {day}", reason, is_override=True)
     made = Override.objects.create(batch=batch, kind=kind, series=series, day=day, old=old, new=float(value))
-    values = {"before": {"value": old}, "after": {"value": made.new}}
-    record("value.overridden", actor=actor, subject=made, about=batch, reason=reason, **values)
+    before, after = {"value": old}, {"value": made.new}
+    record("value.overridden", actor=actor, subject=made, about=batch, before=before, after=after, reason=reason)
     return batch

@@ -49,7 +49,7 @@ def refuse(upload: Upload, problems: Iterable[Problem]) -> None:
 def refuse_abandoned() -> None:
     """An upload whose job has failed would otherwise be busy for ever."""
     for upload in Upload.objects.filter(state__in=BUSY):
-        job = Job.objects.filter(pk=upload.job_id).first()
+        job = upload.job()
         if job is None or job.state == Job.State.FAILED:
             refuse(upload, [Problem(f"The worker failed to read this. {job.error if job else ''}".strip())])
 

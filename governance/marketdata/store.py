@@ -48,7 +48,8 @@ def origins_of(kind: str, series: Iterable[str], day: date, last_batch: int) -> 
 def origins(kind: str, cells: Iterable[tuple[str, date]], last_batch: int) -> dict[tuple[str, date], Batch]:
     """As `origin_of`, for any pairs of series and day. Only batches whose span has one of the days are opened."""
     panel: Panel = getattr(dataset_after(last_batch), kind)
-    wanted, found = set(_with_values(panel, set(cells))), {}
+    wanted = set(_with_values(panel, set(cells)))
+    found: dict[tuple[str, date], Batch] = {}
     for number, spans in Batch.objects.filter(number__lte=last_batch).reverse().values_list("number", "spans"):
         if not wanted:
             break

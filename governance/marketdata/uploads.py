@@ -10,6 +10,7 @@ from django.core.files.storage import default_storage
 from django.db import transaction
 
 from calculations.market.reading import ReadOptions, limits
+from calculations.market.reading.sources import kind_of
 from governance.access.models import Role, User
 from governance.access.permissions import require_role
 from governance.audit import clock
@@ -40,12 +41,14 @@ def receive(
         )
         for name, content in zip(names, kept, strict=True):
             remembered = sources.remembered(name)
+            # The page has one choice of kind for all files, meant for those whose names don't say.
+            own = {} if channel == Upload.Channel.PAGE and kind_of(name) else given
             upload.files.create(
                 name=name,
                 content=content,
-                options=remembered | given,
+                options=remembered | own,
                 is_as_remembered=bool(remembered),
-                will_be_remembered=bool(given) and not at_once,
+                will_be_remembered=bool(own) and not at_once,
             )
         record("upload.received", actor=actor, subject=upload, after={"files": names, "by": channel.label, **given})
         queue(upload, Upload.State.STORING if at_once else Upload.State.READING)

@@ -2,11 +2,17 @@ from playwright.sync_api import expect
 
 PASSWORD = "a long test password"
 EXPORT = b"Date,Open,Close,Adj Close\n01/02/2024,149,150.5,140\n02/02/2024,150,1.52,141\n"
+WITHOUT_TWO_FACTOR = """
+from governance.access.models import User
+from governance.access.policies import set_policies
+set_policies(User.objects.get(), {"two_factor_admin": False}, "A test site")
+"""
 
 
 def test_an_admin_makes_a_vendors_file_usable_on_an_empty_site(site, page):
     site.start("serve")
     site.run("create-admin", "--email", "admin@example.com", "--name", "Admin", input=f"{PASSWORD}\n")
+    site.shell(WITHOUT_TWO_FACTOR)
     page.goto(f"{site.url}/data/")
     page.get_by_label("E-mail address").fill("admin@example.com")
     page.get_by_label("Password").fill(PASSWORD)

@@ -15,7 +15,6 @@ from calculations.market.reading.options import heading_pair
 from calculations.problems import Problem
 from governance.access.permissions import INSIDERS
 from governance.access.views import actor, for_roles, outcome_shown, refusals_on
-from governance.audit.models import Job
 from governance.marketdata import sources, uploads
 from governance.marketdata.folder import inbox_folder
 from governance.marketdata.models import Series, SeriesKind, Source, Upload, UploadFile
@@ -39,14 +38,15 @@ class FilesField(forms.FileField):
 
 
 class SendForm(forms.Form):
-    files = FilesField(
-        help_text=f"CSV, Excel, gzip or zip. Up to {uploads.MOST_FILES} files, taken whole or not at all."
+    sent = FilesField(
+        label="Files",
+        help_text=f"CSV, Excel, gzip or zip. Up to {uploads.MOST_FILES} files, taken whole or not at all.",
     )
     kind = forms.ChoiceField(
         label="Kind of data",
         choices=_KINDS,
         required=False,
-        help_text="Choose one for a vendor's files. A name such as prices-2024.csv says it by itself.",
+        help_text="For vendors' files. One with a name such as prices-2024.csv keeps its own kind.",
     )
 
 
@@ -73,10 +73,9 @@ class SettingsForm(forms.Form):
 
     def __init__(self, data: Any, file: UploadFile) -> None:
         headings = "\n".join("=".join(pair) for pair in file.options.get("headings", []))
-        initial = file.options | {"headings": headings, "remember": file.will_be_remembered or not file.options}
+        is_kept = file.will_be_remembered or file.is_as_remembered or not file.options
+        initial = file.options | {"headings": headings, "remember": is_kept}
         super().__init__(data, prefix=f"file{file.pk}", initial=initial)
-        if file.is_as_remembered:
-            self.initial["remember"] = True
         self.file, self.pattern = file, sources.pattern_of(file.name)
 
     def clean_headings(self) -> list[tuple[str, str]]:
@@ -105,7 +104,7 @@ def data(request: HttpRequest) -> HttpResponse:
     form = SendForm(request.POST, request.FILES) if request.method == "POST" else SendForm()
     if form.is_valid():
         with refusals_on(form):
-            files, options = form.cleaned_data["files"], ReadOptions(form.cleaned_data["kind"] or None)
+            files, options = form.cleaned_data["sent"], ReadOptions(form.cleaned_data["kind"] or None)
             return redirect(uploads.receive(actor(request), files, options, Upload.Channel.PAGE, at_once=False))
     listed = Upload.objects.select_related("sent_by").defer("preview", "problems")
     context = {
@@ -126,7 +125,7 @@ def data(request: HttpRequest) -> HttpResponse:
 @for_roles(*INSIDERS)
 def upload(request: HttpRequest, number: int) -> HttpResponse:
     found = get_object_or_404(Upload, pk=number)
-    context: dict[str, Any] = {"upload": found, "job": Job.objects.filter(pk=found.job_id).first()}
+    context: dict[str, Any] = {"upload": found, "job": found.job()}
     if request.headers.get("HX-Request"):
         return render(request, "data/progress.html", context) if found.is_busy else HttpResponseClientRefresh()
     step = request.POST.get("step")

@@ -131,7 +131,8 @@ def test_an_upload_whose_job_failed_is_refused(market, cast):
 
 def test_the_api_takes_files_from_staff_with_the_scope(market, cast, client, run_jobs):
     def bearer(owner, *scopes):
-        return {"Authorization": f"Bearer {make_token(owner, name='Feed', scopes=scopes, expires_on=clock.today() + timedelta(days=1))}"}
+        token = make_token(owner, name="Feed", scopes=scopes, expires_on=clock.today() + timedelta(days=1))
+        return {"Authorization": f"Bearer {token}"}
 
     def post(headers, **fields):
         file = SimpleUploadedFile("export.csv", b"Date,Close\n2024-01-16,54\n")
@@ -165,3 +166,8 @@ def test_the_folder_waits_for_a_file_to_stop_growing_and_then_moves_it_aside(mar
     assert "rates.csv, line 2" in next(inbox.glob("refused/*.txt")).read_text()
     assert [path.name for path in inbox.glob("*.csv*")] == ["fx.csv.part"]
     assert [duty.title for duty in duties_of(cast.staff)] == ["rates.csv"]
+
+
+def test_the_kind_chosen_on_the_page_is_for_files_whose_names_have_none(send):
+    upload = send({"vendor.csv": "date,AAA\n2024-01-16,54\n", "fx.csv": "date,EURUSD\n2024-01-16,1.1\n"}, kind="prices")
+    assert [table["kind"] for table in upload.preview["tables"]] == ["prices", "fx"]
