@@ -3,7 +3,8 @@ from django.conf import settings
 from governance.audit.background import job
 
 if settings.DEMO:
-    from indexsite.demo import jobs
+    from indexsite.demo import jobs, quotes
 
     if not settings.DEMO_DATA:
         job("demo.feed", every=10)(jobs.feed)
+        job("demo.quotes", every=quotes.EVERY_SECONDS)(quotes.feed)

@@ -12,7 +12,7 @@ from governance.access.permissions import Visitor, has_role, is_insider
 from governance.audit import clock
 from governance.catalogue.models import Index, Licence, Scope
 
-_OPEN_TO_ALL = frozenset({Scope.LEVELS, Scope.WEIGHTS})
+_OPEN_TO_ALL = frozenset({Scope.LEVELS, Scope.WEIGHTS, Scope.INTRADAY})
 
 
 class Viewer:

@@ -1,6 +1,6 @@
 """The panel on an index's page."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -47,21 +47,23 @@ def panel(request: HttpRequest, code: str) -> HttpResponse:
         context |= {
             "latest": latest,
             "is_overdue": overdue_at < min(now, closes_at),
-            "line": _line(index, latest, opens_at, closes_at),
+            "line": _line(index, latest),
         }
     return render(request, "intraday/levels.html", context)
 
 
-def _line(index: Index, latest: IndicativeLevel, opens_at: datetime, closes_at: datetime) -> dict[str, object]:
-    """The day so far, across the whole window, and the height of the previous close."""
+def _line(index: Index, latest: IndicativeLevel) -> dict[str, object]:
+    """The day so far, and the height of the previous close."""
     rows = list(index.indicative_levels.filter(day=latest.day).order_by("at").values_list("at", "level"))
     shown = [rows[row] for row in np.linspace(0, len(rows) - 1, min(len(rows), _MOST_POINTS)).round().astype(int)]
     levels = np.array([*(float(level) for _, level in shown), float(latest.level) / (1 + (latest.change or 0) or 1)])
     heights = (levels - levels.min()) / spread if (spread := np.ptp(levels)) > 1e-9 else np.full(len(levels), 0.5)
     *ys, close_y = (_HEIGHT - 4 - heights * (_HEIGHT - 8)).round(1).tolist()
-    xs = [(at - opens_at) / (closes_at - opens_at) * _WIDTH for at, _ in shown]
+    since = rows[0][0]
+    xs = [(at - since) / (rows[-1][0] - since or timedelta.max) * _WIDTH for at, _ in shown]
     points = [f"{x:.1f},{y}" for x, y in zip(xs, ys, strict=True)]
     return {
+        "since": since,
         "box": f"0 0 {_WIDTH} {_HEIGHT}",
         "points": " ".join(points),
         "last": points[-1],
