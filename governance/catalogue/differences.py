@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import cached_property
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 from typing import NamedTuple
 
 from django.utils.html import format_html_join
@@ -40,8 +40,17 @@ class Passage(NamedTuple):
         # Without its junk heuristic, the matcher takes quadratic time, which only a short text can afford.
         for verb, a, b, c, d in SequenceMatcher(None, old, new, autojunk=len(old) > 2000).get_opcodes():
             changes = [("del", old[a:b]), ("ins", new[c:d])]
-            pieces += [("span", old[a:b])] if verb == "equal" else [piece for piece in changes if piece[0] in tags]
-        return format_html_join("", "<{0}>{1}</{0}>", ((tag, "".join(words)) for tag, words in pieces if words))
+            # A lone space between two changes reads as part of them.
+            is_kept = verb == "equal" and not "".join(old[a:b]).isspace()
+            pieces += [("span", old[a:b])] if is_kept else [piece for piece in changes if piece[0] in tags]
+        marked = []
+        for is_kept, run in groupby(pieces, key=lambda piece: piece[0] == "span"):
+            same = list(run)
+            marked += [
+                (tag, "".join(word for kind, words in same if kind == tag for word in words))
+                for tag in (["span"] if is_kept else tags)
+            ]
+        return format_html_join("", "<{0}>{1}</{0}>", (piece for piece in marked if piece[1]))
 
 
 class IndexDifference(NamedTuple):

@@ -6,6 +6,7 @@ from datetime import date, datetime
 import numpy as np
 from django.db.models import Max
 
+from calculations.market.changes import first_day
 from calculations.market.dataset import Dataset, Panel
 from calculations.market.layers import Layer, overlaid
 from governance.marketdata.models import Batch
@@ -33,6 +34,12 @@ def dataset_after(number: int) -> Dataset:
 
 def current_dataset() -> Dataset:
     return dataset_after(last_batch())
+
+
+def first_day_touched(after: int, up_to: int | None = None) -> date:
+    """The first day that the batches after that one say anything about."""
+    batches = Batch.objects.filter(number__range=(after + 1, up_to or last_batch())).defer(None)
+    return min((first_day(part) for batch in batches for part in batch.layer()), default=date.max)
 
 
 def origin_of(kind: str, series: str, day: date, last_batch: int) -> Batch | None:

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
+from django.db.models import Min
 
 from calculations.blocks.fields import listed
 from calculations.definitions.needs import missing_needs, needs_to_start
@@ -24,6 +25,7 @@ from governance.catalogue.dependants import with_dependants
 from governance.catalogue.models import Family, Index
 from governance.marketdata.models import GovernedList
 from governance.marketdata.store import current_dataset, dataset_after, last_batch
+from governance.publication.models import Standing
 
 Study = dict[str, Any]
 Outcome = dict[str, Calculation]
@@ -53,10 +55,14 @@ def amendment_study(family: Family, old: Version, new: Version) -> Study:
         [i.code for i in reached],
     )
 
+    # The study may be put to the public, so it shows no day whose data has not passed the checks.
+    checked = Standing.objects.filter(index__in=reached, is_daily=True).exclude(state__in=["failed", "terminated"])
+    until = checked.aggregate(last=Min("as_of"))["last"]
+
     def under(version: Version, since: date) -> Outcome:
         earlier = [kept for kept in history.versions if (kept.effective or date.min) < since]
         dated = replace(version, effective=since if earlier else None, rebalance=False)
-        return _calculate([*others, Methodology((*earlier, dated))], codes, market)
+        return _calculate([*others, Methodology((*earlier, dated))], codes, market, until)
 
     report_progress("Calculating the versions as they would be dated", 0.05)
     earlier = tuple(kept for kept in history.versions if (kept.effective or date.min) < new.effective)
@@ -109,8 +115,10 @@ def ungoverned_lists(rulebook: Rulebook) -> str:
     return canonical.digest(sorted(rows[rows["list"].isin(names)].iloc[:, :4].map(str).to_numpy().tolist()))
 
 
-def _calculate(methodologies: Iterable[Methodology], codes: Iterable[str], market: Market) -> Outcome:
-    return calculate_all(codes, with_underlyings(methodologies), market, clock.today())
+def _calculate(
+    methodologies: Iterable[Methodology], codes: Iterable[str], market: Market, until: date | None = None
+) -> Outcome:
+    return calculate_all(codes, with_underlyings(methodologies), market, until or clock.today())
 
 
 def _stops(outcome: Outcome) -> list[str]:

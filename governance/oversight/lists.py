@@ -18,7 +18,7 @@ from governance.audit.log import take_turn
 from governance.marketdata.actions import add_batch
 from governance.marketdata.models import GovernedList
 from governance.marketdata.names import KnownNames
-from governance.oversight.kinds.data import records
+from governance.oversight.kinds.data import list_data
 
 Rows = list[tuple[str, float | None]]
 MAX_NAMES = 20_000
@@ -95,4 +95,4 @@ def store_list(actor: User, name: str, day: date, rows: Rows) -> None:
     if GovernedList.objects.filter(name=name).exists():
         raise ValidationError(f"A launched index holds the list {name}, so a change has to be proposed.")
     source = f"The component list {name}"
-    add_batch(actor, Layer(records("components", ((name, day, *row) for row in rows), source)), source)
+    add_batch(actor, Layer(list_data(name, day, rows, source)), source)

@@ -28,6 +28,8 @@ class Obstacle(NamedTuple):
     instrument: str = ""
     # The notice whose check would settle it.
     link: str = ""
+    # The index that it only waits for, and about which staff are told.
+    underlying: str = ""
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ class Checks:
             calendar.scheduled(self.market, self._first_open_day, self.until).tolist() if calendar.priced else ()
         ):
             for name in calendar.priced:
-                if np.datetime64(day) not in self.market.closes(name)[0]:
+                if not self.market.for_index(self.calculation.code).has_value(name, as_days(day))[0]:
                     yield Obstacle(day, "waiting", f"{name} has no value of {day}.")
 
     def _unchecked_events(self) -> Iterator[Obstacle]:

@@ -62,7 +62,7 @@ class _Close:
         if not obstacles:
             is_daily, obstacles = True, self._days()
         write_standing(self.index, self.rules, self.market, self.now, obstacles, is_daily=is_daily)
-        if is_daily and obstacles:
+        if is_daily and obstacles and not obstacles[0].underlying:
             tell_staff(
                 self.index, obstacles, is_late=obstacles[0].day <= self.rules.close.last_day_past_cut_off(self.now)
             )
@@ -86,8 +86,9 @@ class _Close:
         return []
 
     def _days(self) -> list[Obstacle]:
-        if self.until < self.first:
+        if self.until < self.first and not self.previous:
             return []
+        # Also when no day is due, since a review that fell into the history may still need its notice.
         calculation = self._calculate(self.until)
         try:
             obstacles = self._obstacles(calculation)
@@ -118,7 +119,9 @@ class _Close:
         behind = [code for code, levels in self.market.indices.items() if (levels.as_of or date.min) < until]
         due = self.rules.calendar.scheduled(self.market, self.first, until) if behind else ()
         return [
-            Obstacle(self.first, "waiting", f"It is built on {code}, and waits for it.") for code in behind if len(due)
+            Obstacle(self.first, "waiting", f"It is built on {code}, and waits for it.", underlying=code)
+            for code in behind
+            if len(due)
         ]
 
     def _calculate(self, until: date) -> Calculation:

@@ -7,7 +7,7 @@ from governance.audit import canonical, clock
 from governance.audit.background import enqueue
 from governance.audit.log import record, take_turn
 from governance.catalogue.models import Index
-from governance.marketdata.store import last_batch
+from governance.marketdata.store import first_day_touched, last_batch
 from governance.publication import inputs
 from governance.publication.models import CheckedBatch, HoldingsChunk, Level, Rebalance, Review, Run
 from governance.publication.notices import tell_of_findings
@@ -15,7 +15,7 @@ from governance.publication.rows import Rows, rows_of
 
 
 class Outdated(Exception):
-    """Another run, an amendment or a termination came in while this one was calculating."""
+    """Another run, an amendment, a termination or data for its days came in while this one was calculating."""
 
 
 def publish(run: Run, calculation: Calculation) -> Run:
@@ -28,6 +28,8 @@ def publish(run: Run, calculation: Calculation) -> Run:
             or Index.objects.filter(pk=index.pk, ends_on__lt=run.until).exists()
         ):
             raise Outdated
+        if run.kind == Run.Kind.CLOSE and first_day_touched(run.last_batch) <= run.until:
+            raise Outdated  # better late than with a value that is known to be superseded
         save_run(run, calculation, rows)
         checked, _ = CheckedBatch.objects.get_or_create(index=index, defaults={"number": run.last_batch})
         if run.last_batch < last_batch():  # data came in during the run, perhaps for its days

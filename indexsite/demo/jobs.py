@@ -18,6 +18,7 @@ from governance.marketdata.actions import take_in
 from governance.marketdata.models import Batch
 from governance.marketdata.store import current_dataset
 from indexsite.demo.accounts import account
+from indexsite.demo.illustrations.mishaps import with_mishaps
 from indexsite.demo.market import simulate
 from indexsite.demo.setup import license_to_client
 
@@ -33,7 +34,8 @@ def feed() -> None:
     after = date.fromisoformat(last.source.removeprefix(_SOURCE)) if last else None
     if after is None or after < until:
         report_progress("Simulating the markets")
-        take_in(None, simulate(until, after), f"{_SOURCE}{until}")
+        dataset = simulate(until, after)
+        take_in(None, dataset if after else with_mishaps(dataset), f"{_SOURCE}{until}")
 
 
 @job("demo.take_folder", lock="demo.take_folder")

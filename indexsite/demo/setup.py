@@ -2,7 +2,7 @@ from pathlib import Path
 
 from django.db import transaction
 
-from calculations.definitions.files import BUILT_IN, built_in, parse_definition
+from calculations.definitions.files import built_in
 from governance.access.actions import add_organisation, set_organisation
 from governance.audit import clock
 from governance.audit.background import enqueue
@@ -10,14 +10,6 @@ from governance.catalogue.actions import import_family
 from governance.catalogue.licensing.actions import grant_licence
 from governance.catalogue.models import Family, Scope
 from indexsite.demo.accounts import account, create_accounts
-
-_LIBOR_SUCCESSOR = """
-amendments:
-  - effective: 2023-07-01
-    summary: "Our illustration, not the guideline's: the exposure is financed at SOFR plus 0.26161 points."
-    changes:
-      indices: {SOLPPW: {overlays: {volatility_control: {financing: {rate: SOFR, spread: 0.26161%, ends_on: null}}}}}
-"""
 
 
 @transaction.atomic
@@ -32,8 +24,7 @@ def prepare(data: Path | None) -> None:
         return
     enqueue("demo.feed")
     if not Family.objects.exists():
-        amended = parse_definition((BUILT_IN / "post-pandemic-world.yaml").read_text() + _LIBOR_SUCCESSOR)
-        for methodology in (built_in() | {"post-pandemic-world": amended}).values():
+        for methodology in built_in().values():
             license_to_client(import_family(account("Admin"), methodology))
 
 

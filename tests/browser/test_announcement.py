@@ -3,22 +3,11 @@
 from playwright.sync_api import expect
 
 from tests.support import indices
-from tests.support.site import wait_until
+from tests.support.browsing import downloaded, send_prices, sign_in, start_with, wait_for_level
 
 
-def sign_in(page, site, name):
-    page.context.clear_cookies()
-    page.goto(f"{site.url}/sign-in/")
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def test_a_split_at_short_notice_is_checked_and_leaves_the_level_where_it_was(site, page, tmp_path):
-    (data := tmp_path / "data").mkdir()
-    (data / "instruments.csv").write_text(indices.INSTRUMENTS)
-    (data / "prices.csv").write_text(indices.FIRST_WEEK)
-    site.start("demo", "--data", data, "--now", indices.SATURDAY_NOON)
-    site.shell("from tests.support import indices; indices.add_family(indices.PAIR)")
-    wait_until(lambda: site.sql("SELECT 1 FROM catalogue_constituent"), "the index to reach the present")
+def test_a_split_at_short_notice_is_checked_and_leaves_the_level_where_it_was(site, page):
+    start_with(site, indices.PAIR)
 
     sign_in(page, site, "Staff 1")
     page.get_by_role("link", name="Notices", exact=True).click()
@@ -53,9 +42,6 @@ def test_a_split_at_short_notice_is_checked_and_leaves_the_level_where_it_was(si
     page.get_by_role("link", name="Share A: split on 16 January 2024").click()
     expect(page.get_by_text("The issuer gave the date only today.")).to_be_visible()
 
-    (tmp_path / "prices.csv").write_text("date,AAA,BBB\n2024-01-16,26.5,26\n")
-    assert site.run("load", tmp_path / "prices.csv").returncode == 0
+    send_prices(site, "date,AAA,BBB\n2024-01-16,26.5,26\n")
     site.move_clock("2024-01-16T22:00Z")
-    wait_until(lambda: site.sql("SELECT 1 FROM publication_level WHERE day = '2024-01-16'"), "the ex-date's level")
-    last_two = site.get("/api/v1/indices/PAIR/levels/?format=csv").splitlines()[-2:]
-    assert [line.split(",")[:2] for line in last_two] == [["2024-01-12", "105.00"], ["2024-01-16", "105.00"]]
+    assert wait_for_level(site, "PAIR", "2024-01-16") == downloaded(site, "PAIR")["2024-01-12"] == "105.00"

@@ -95,5 +95,5 @@ class Kind(ABC):
             yield "It has no effective date."
         elif wanted < (unpublished := self.first_unpublished_day()):
             yield f"It can't take effect on a day that is published. The first that is not is {in_words(unpublished)}."
-        elif wanted < self.earliest_day():
-            yield f"Unless it is urgent, the notice period keeps it from taking effect before {in_words(self.earliest_day())}."
+        elif wanted < (earliest := self.earliest_day()):
+            yield f"Unless it is urgent, the notice period lets it take effect only from {in_words(earliest)}."

@@ -6,10 +6,8 @@ from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from calculations.blocks.fields import Need, listed
-from calculations.market.dataset import ORIGIN_COLUMNS, RECORD_COLUMNS, Dataset
+from calculations.market.dataset import Dataset, records_of
 from calculations.market.layers import Layer
 from calculations.market.market import Market
 from calculations.problems import Stop
@@ -41,12 +39,9 @@ class ListLine(NamedTuple):
     is_priced: bool
 
 
-def records(kind: str, rows: Iterable[Iterable[Any]], source: str) -> Dataset:
-    columns = RECORD_COLUMNS[kind] | ORIGIN_COLUMNS
-    kinds: dict[str, Any] = {
-        kind: pd.DataFrame([(*row, source, 0) for row in rows], columns=list(columns)).astype(columns)
-    }
-    return Dataset(**kinds)
+def list_data(name: str, day: date, rows: Iterable[Any], origin: str) -> Dataset:
+    lines = ({"list": name, "date": day, "instrument": instrument, "weight": weight} for instrument, weight in rows)
+    return Dataset(components=records_of("components", lines, origin))
 
 
 def holders_of(name: str) -> list[Index]:
@@ -128,8 +123,7 @@ class ComponentChange(_Data):
         return self._holders
 
     def dataset(self, day: date) -> Dataset:
-        rows = ((self.terms["list"], day, *row) for row in self.terms["rows"])
-        return records("components", rows, f"proposal {self.proposal.pk}")
+        return list_data(self.terms["list"], day, self.terms["rows"], f"proposal {self.proposal.pk}")
 
     def faults(self) -> Iterator[str]:
         if not self._holders:
@@ -165,8 +159,9 @@ class Adjustment(_Data):
         return Index.objects.filter(code=self.terms["index"])
 
     def dataset(self, day: date) -> Dataset:
-        row = [self.terms[name] for name in ("instrument", "action", "price", "other", "treatment")]
-        return records("adjustments", [(self.terms["index"], day, *row)], f"proposal {self.proposal.pk}")
+        return Dataset(
+            adjustments=records_of("adjustments", [self.terms | {"date": day}], f"proposal {self.proposal.pk}")
+        )
 
     def faults(self) -> Iterator[str]:
         terms = self.terms

@@ -112,9 +112,7 @@ class PolicyChange(Kind):
 
     def context(self) -> dict[str, Any]:
         def shown(value: Any) -> str:
-            return {"True": "on", "False": "off"}.get(repr(value)) or (
-                ", ".join(value) or "none" if isinstance(value, list) else str(value)
-            )
+            return {"True": "on", "False": "off"}.get(repr(value), str(value))
 
         return {
             "changes": [(policies.label(name), *map(shown, values)) for name, values in self.terms["changes"].items()]

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST
 
 from calculations.market.market import Market
 from governance.access.models import Policy, Role
+from governance.access.pages.policies import PolicyForm
 from governance.access.permissions import INSIDERS, require_role
 from governance.access.views import actor, for_roles, refusals_on
 from governance.access.widgets import DateInput
@@ -64,16 +65,12 @@ def new(request: HttpRequest, family: int, kind: str) -> HttpResponse:
 @for_roles(Role.ADMIN)
 def new_policy(request: HttpRequest) -> HttpResponse:
     """The new values come in the query string, from the policies' own form."""
-    changes = {}
-    for name, old in Policy.current().values().items():
-        text = request.GET.get(name, str(old))
-        if isinstance(old, bool):
-            value: Any = text.lower() in ("true", "on", "1")
-        else:
-            value = int(text) if text.isdecimal() and len(text) < 6 else old
-        if value != old:
-            changes[name] = [old, value]
-    return _write(request, Proposal(kind=Kind.POLICY, title="A change to the policies", terms={"changes": changes}))
+    form, current = PolicyForm(request.GET), Policy.current().values()
+    if not form.is_valid():
+        return redirect("policies")
+    changes = {name: [old, form.cleaned_data[name]] for name, old in current.items() if form.cleaned_data[name] != old}
+    fields = {"title": "A change to the policies", "reason": form.cleaned_data["reason"], "terms": {"changes": changes}}
+    return _write(request, Proposal(kind=Kind.POLICY, **fields))
 
 
 def _write(request: HttpRequest, proposal: Proposal) -> HttpResponse:

@@ -7,11 +7,10 @@ from datetime import date
 
 from django.db.models import Max, Q
 
-from calculations.market.changes import first_changes, first_day
+from calculations.market.changes import first_changes
 from calculations.market.market import Market
 from governance.catalogue.models import Index
-from governance.marketdata.models import Batch
-from governance.marketdata.store import dataset_after
+from governance.marketdata.store import dataset_after, first_day_touched
 
 
 @dataclass(frozen=True)
@@ -29,8 +28,7 @@ def suspects(indices: list[Index], market: Market, batch: int) -> Iterator[Suspe
     for pk, checked, until in (row for row in rows if row[0] in wanted):
         by_checked[checked].append((wanted[pk], until))
     for checked, group in by_checked.items():
-        layers = (new.layer() for new in Batch.objects.filter(number__range=(checked + 1, batch)).defer(None))
-        if min(first_day(part) for layer in layers for part in layer) > max(until for _, until in group):
+        if first_day_touched(checked, batch) > max(until for _, until in group):
             continue  # an ordinary day's data
         changes = first_changes(dataset_after(checked), market.dataset)
         for index, until in group:

@@ -1,0 +1,1 @@
+SENTENCES = {"demo.illustrated": "added an illustration to the demo"}
