@@ -6,6 +6,7 @@ a target of 10% gives an exposure of 6.609%, and one of 20% twice that.
 
 import math
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -89,7 +90,7 @@ def test_an_amended_target_counts_from_its_effective_date(site, page):
     wait_for_level(site, "STEADY", "2024-03-08")
     after = downloaded(site, "STEADY")
     assert before.items() <= after.items()
-    for eve, day in zip(DAYS[5:], DAYS[6:], strict=False):
+    for eve, day in pairwise(DAYS[5:]):
         target = 0.2 if day >= date(2024, 3, 4) else 0.1
         gain = target / (math.log(1.1) * math.sqrt(252)) * (CLOSES[day] / CLOSES[eve] - 1)
         assert float(after[str(day)]) / float(after[str(eve)]) - 1 == pytest.approx(gain, abs=1e-7), day

@@ -280,7 +280,8 @@ def test_a_reviews_result_is_secret_and_holds_its_rebalance_until_it_is_publishe
         for name, size in zip(("AAA", "BBB", "CCC"), sizes[day], strict=True)
     )
     load(universe="date,instrument,size\n" + "".join(rows))
-    ranked = "{method: ranked, rank_by: size, count: 2}\n      rebalance: {review: {day: tuesday, nth: 3}, adopt_after_days: 1}"
+    schedule = "{review: {day: tuesday, nth: 3}, adopt_after_days: 1}"
+    ranked = "{method: ranked, rank_by: size, count: 2}\n      rebalance: " + schedule
     add_family(PAIR.replace("PAIR", "TOP").replace(PAIR.split("selection: ")[1].splitlines()[0], ranked))
     tick("2024-01-13T12:10Z")
     load(prices="date,AAA,BBB,CCC\n2024-01-16,54,26,12\n2024-01-17,55,26,12\n")
