@@ -8,6 +8,9 @@ readings:
   - The long basket has 25 names (section 3.1.1.2), not 20 (section 4).
   - The index is calculated on weekdays (section 4), not every day (section 1.4). Its start level is not given, and is
     taken as 100.
+  - The guideline takes its universes from two other indices. Here they are the rows of the universe data whose listing
+    country is eligible, so that data should hold those two indices' members. Ties go to the lower instrument id.
+  - The short basket's percentiles widen until it has 20 names, although the guideline also mentions 19.
   - If the volatility limit can't be met even at 100%, the long and short baskets keep their shares, and the committee
     is told.
   - The guideline adopts the new shares of the long and short baskets unscaled, so the level steps on the next day by the

@@ -4,12 +4,15 @@ description: >-
   Two bond funds and their side pockets, with exposure held to a volatility of 7%. What is not invested earns
   three-month Euribor.
 readings:
-  - The volatility leaves out the newest return. The basket and the index start exactly the 22 days apart that this needs.
+  - The volatility leaves out the newest return. The basket and the index start exactly the 22 calculation days apart
+    that this needs.
   - On the day of the split, a parent's previous NAV is first multiplied by its share of the pair. The split is then
     neither a loss nor volatility.
   - Weights stay constant between a side pocket's payouts. A payout counts in that day's return, and the pair's weight is
     then shared out again in proportion to the two NAVs.
   - The guideline's second footnote swaps two ISINs. Its main table is right.
+  - A calculation day is a weekday on which both parent funds have a NAV, also before the split. The guideline gives no
+    closing time, so that and the cut-off are ours.
   - Section 4.6 lists the fund disruption events that the administrator may confirm, date and answer with an amendment.
 
 indices:

@@ -8,6 +8,7 @@ readings:
     that the volatility formula needs.
   - What the guideline calls a performance fee is the flat running fee of its formula.
   - A day on which an exchange closes early counts as open.
+  - Toronto is not among the exchanges that decide a calculation day, so Shopify's last close counts when it is shut.
   - The guideline offers this index on request only, so its levels and those of its basket are for licensed clients.
   - Three-month USD LIBOR ended on 30 June 2023, and the guideline names no successor. Later levels need an amendment.
 

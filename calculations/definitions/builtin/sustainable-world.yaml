@@ -9,6 +9,11 @@ readings:
     divisor of 1.
   - A line that was spun off is no member. It leaves at the next adjustment, as do frozen and insolvent lines, and none
     of them is replaced until March.
+  - A region is capped if its limit makes the ranking pass over one of its names. The buffer then applies within that
+    region, and to the other regions as one group. Ties go to the lower instrument id.
+  - An adjustment waits for a day on which the exchanges of all members and newcomers are open. An early close counts as
+    open, although the guideline's definition of a trading day leaves such days out.
+  - Before 25 August 2017, only the liquidity screen differs. The same schedule of reviews applies from the start.
 
 indices:
   TSWEPR:

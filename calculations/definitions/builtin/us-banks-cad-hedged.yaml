@@ -9,7 +9,7 @@ readings:
   - A trading day without its own underlying level, spot or forward is a market disruption and has no level. Section 3.3
     thus wins over section 1.4, which would use the last fixing.
   - A roll that is due on a disrupted day happens on the next day that has a level.
-  - The live date is inferred, as the guideline gives none.
+  - The guideline gives no live date. It is inferred from the first adjustment, which it puts in December 2015.
 
 indices:
   SOLBKSCH:
