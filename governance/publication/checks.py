@@ -47,7 +47,7 @@ class Checks:
         """All that stands in the way of the earliest day that has anything in its way."""
         released = set(Release.objects.filter(day__gte=self.first).values_list("day", "cause"))
         found = [*self._stop(), *self._findings(), *self._levels(), *self._unpriced_days(), *self._unchecked_events()]
-        obstacles = sorted({obstacle for obstacle in found if (obstacle.day, obstacle.cause) not in released})
+        obstacles = sorted({one for one in found if one.state != "held" or (one.day, one.cause) not in released})
         return [obstacle for obstacle in obstacles if obstacle.day == obstacles[0].day]
 
     def _rules(self, day: date) -> IndexRules:

@@ -15,11 +15,11 @@ from governance.audit import clock
 from governance.audit.background import report_progress
 from governance.catalogue.actions import follow_version_in_force, with_underlyings
 from governance.catalogue.models import Family, Index
-from governance.marketdata.store import dataset_after, last_batch
+from governance.marketdata.store import last_batch, market_after
 from governance.publication import inputs
 from governance.publication.checks import Checks, Obstacle
 from governance.publication.models import Run, Standing
-from governance.publication.notices import tell_staff, unannounced_reviews
+from governance.publication.notices import mail_staff, tell_staff, unannounced_reviews
 from governance.publication.publishing import Outdated, publish
 from governance.publication.rows import review_row
 from governance.publication.standing import write_standing
@@ -32,7 +32,7 @@ _PRESENT = timedelta(days=4)
 def close_family(family: Family) -> None:
     follow_version_in_force(family)
     methodology, batch = family.methodology(), last_batch()
-    market = Market(dataset_after(batch))
+    market = market_after(batch)
     indices = {index.code: index for index in family.indices.all()}
     codes = [code for code in calculation_order(indices, with_underlyings([methodology])) if code in indices]
     with suppress(Outdated):  # whatever overtook this close has queued another
@@ -96,8 +96,19 @@ class _Close:
             return [Obstacle(self.first, "failed", str(stop.problem))]
         if obstacles:
             calculation = self._calculate(obstacles[0].day - _ONE_DAY)
+        self._tell_of_skipped_days()
         self._publish(calculation, Run.Kind.CLOSE)
         return obstacles or self._waiting_for_underlyings(self.until)
+
+    def _tell_of_skipped_days(self) -> None:
+        """A day without its NAVs is no calculation day, so a feed that has died would otherwise hold nothing."""
+        calendar, past = self.rules.calendar, min(self.rules.close.last_day_past_cut_off(self.now), self.until)
+        if names := [name for name in calendar.priced if name not in self.market.indices]:
+            due, market = calendar.scheduled(self.market, self.first, past), self.market.for_index(self.index.code)
+            for name in names:
+                for day in due[~market.has_value(name, due)].tolist():
+                    text = f"{name} had no value by the cut-off, so the day is skipped. If it has one, send it."
+                    mail_staff(f"{self.index.code} has no level on {day}", text, f"skipped {self.index.code} {day}")
 
     def _obstacles(self, calculation: Calculation) -> list[Obstacle]:
         last = self.index.levels.latest_revisions().last()

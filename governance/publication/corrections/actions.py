@@ -30,6 +30,7 @@ def open_correction(actor: User, index: Index, since: date, cause: Correction.Ca
     take_turn()
     if not index.levels.filter(day__gte=since).exists():
         raise ValidationError({"since": f"{index.code} has no level from that day on."})
+    since = max(since, index.levels.earliest("day").day)
     if cause == Correction.Cause.DATA:
         raise ValidationError(
             {"cause": "Send the right data, or override the value. The correction then opens by itself."}
@@ -83,7 +84,9 @@ def refer_to_committee(actor: User, correction: Correction, revision: int, reaso
     _require_restatable(correction)
     if correction.must_restate:
         raise ValidationError("The methodology demands that every error is restated, so there is nothing to decide.")
-    correction.state, correction.proposed_by, correction.reason = State.REFERRED, actor, reason
+    correction.state, correction.reason = State.REFERRED, reason
+    # Whoever proposed to restate keeps their name on it, and so has no vote on it.
+    correction.proposed_by = correction.proposed_by or actor
     correction.save()
     record("correction.referred", actor=actor, subject=correction, after=_counts(correction), reason=reason)
     enqueue("oversight.follow_corrections")

@@ -59,21 +59,26 @@ class Replay:
         """Also where no level differs yet, as when a split comes late for a share that has not traded since."""
         return bool(self.differences) or not agree(self.last.state, self.calculation.state, **_MATERIAL)
 
+    @property
+    def differs(self) -> bool:
+        return self.matters or bool(self.calculation.stop)
+
     def spliced_into(self, levels: IndexLevels) -> IndexLevels:
         kept = levels.days <= np.datetime64(self.after)
         days = np.concatenate([as_days(), levels.days[kept], self.calculation.days])
         return replace(levels, days=days, levels=np.concatenate([levels.levels[kept], self.calculation.unrounded]))
 
 
-def replay(since: Mapping[str, date], market: Market) -> list[Replay]:
-    """Underlyings come before what is built on them."""
+def replay(since: Mapping[str, date], market: Market, seen_batch: int | None = None) -> list[Replay]:
+    """Underlyings come before what is built on them. With `seen_batch`, runs that saw later data are left out."""
     indices = {index.code: index for index in with_dependants(Index.objects.filter(code__in=since))}
     known = with_underlyings(family.methodology() for family in {index.family for index in indices.values()})
     done: dict[str, Replay] = {}
     for code in (code for code in calculation_order(indices, known) if code in indices):
         index, below = indices[code], [done[other] for other in known[code].built_on(code) if other in done]
         first = min(filter(None, [since.get(code), *(other.first_change for other in below)]), default=date.max)
-        if (last := index.runs.last()) is None or last.until < first:
+        runs = index.runs.all() if seen_batch is None else index.runs.filter(last_batch__lte=seen_batch)
+        if (last := runs.last()) is None or last.until < first:
             continue
         own = inputs.with_underlyings(market, inputs.last_underlying_runs(index))
         own = own.with_indices(

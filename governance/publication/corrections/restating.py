@@ -92,7 +92,7 @@ def _announce(correction: Correction, differing: list[Replay]) -> Announcement:
             again.index.code,
             Scope.LEVELS,
             f"{again.index.name} ({again.index.code})",
-            ["Date", "As first published", "Restated"],
+            ["Date", "As published", "Restated"],
             [[day, old or "No level", new or "No level"] for day, old, new in again.differences],
         )
         for again in differing

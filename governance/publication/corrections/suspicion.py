@@ -40,8 +40,8 @@ def _first_relevant(index: Index, changes: Mapping[tuple[str, str], date], marke
     versions = index.family.methodology().all_rules(index.code)
     start, needs = versions[0].start.date, set().union(*(rules.needs() for rules in versions))
     names = {name for rules in versions for name in rules.base.instruments(market, date(1900, 1, 1), until)}
-    names = market.records.with_spin_offs(names | {need.name for need in needs}, date.min, until)
-    names |= set(market.dataset.adjustments["other"]) | {index.code}
+    names |= {need.name for need in needs} | set(market.dataset.adjustments["other"])
+    names = market.records.with_spin_offs(names, date.min, until) | {index.code}
     kinds = {need.kind for need in needs} & {"withholding", "universe"} | {"fx", "closures"}
     days = (day for (kind, name), day in changes.items() if kind in kinds or name in names)
     return max(min(days, default=date.max), start)

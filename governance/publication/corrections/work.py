@@ -1,14 +1,13 @@
 """The worker's part in corrections: finding the differences, and restating those that were agreed."""
 
 from collections.abc import Mapping
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 
-import numpy as np
 from django.db import transaction
 from django.db.models import Max
 
 from calculations.market.market import Market
-from governance.access.models import Policy
 from governance.audit import clock
 from governance.audit.background import enqueue, report_progress
 from governance.audit.log import record, take_turn
@@ -18,6 +17,7 @@ from governance.marketdata.store import dataset_after, last_batch
 from governance.publication.comparing import agree
 from governance.publication.corrections.replay import Replay, replay
 from governance.publication.corrections.restating import restate
+from governance.publication.corrections.routing import decided_together, route_of
 from governance.publication.corrections.suspicion import Suspect, suspects
 from governance.publication.models import CheckedBatch, Correction
 from governance.publication.notices import mail_staff
@@ -36,19 +36,27 @@ def run_corrections() -> None:
         for correction in Correction.objects.filter(state=State.AGREED):
             report_progress(f"Restating {correction}")
             replays = replay(_days(correction.since), market)
-            if any(again.calculation.stop for again in replays):
-                _store(correction, replays)
-            else:
+            if _is_as_agreed(correction, replays):
                 restate(correction, replays, market, batch)
+            else:
+                _store(correction, replays)
     except Outdated:
         enqueue("publication.correct")
+
+
+def _is_as_agreed(correction: Correction, replays: list[Replay]) -> bool:
+    """Only the days that have closed since may be added to the differences that people have seen."""
+    found = {again.index.code: again.differences for again in replays}
+    return not any(again.calculation.stop for again in replays) and all(
+        found.get(code, [])[: len(rows)] == rows for code, rows in correction.differences.items()
+    )
 
 
 def _look_at_new_data(market: Market, batch: int) -> None:
     behind = Index.objects.filter(checkedbatch__number__lt=batch)
     last_runs = dict(behind.annotate(last=Max("runs")).values_list("pk", "last"))
     indices = list(behind.filter(pk__in=last_runs).select_related("family").prefetch_related("family__versions"))
-    if found := [suspect for suspect in suspects(indices, market, batch) if not _is_known(suspect, market)]:
+    if found := [new for suspect in suspects(indices, market, batch) if (new := _beyond_known(suspect, market))]:
         report_progress("Holding published levels against new data")
         _open(found, market, batch)
     with transaction.atomic():
@@ -61,31 +69,40 @@ def _look_at_new_data(market: Market, batch: int) -> None:
             raise Outdated
 
 
-def _is_known(suspect: Suspect, market: Market) -> bool:
-    """Whether the new data adds nothing to a difference that is being settled, or that was left by decision."""
-    if not suspect.index.corrections.filter(state__in=[State.DECLINED, *Correction.UNSETTLED]).exists():
-        return False
-    since = {suspect.index.code: suspect.since}
-    before, after = replay(since, Market(dataset_after(suspect.checked_batch))), replay(since, market)
+def _beyond_known(suspect: Suspect, market: Market) -> Suspect | None:
+    """What the new data adds to a difference that is being settled, or that was left by decision."""
+    index, checked = suspect.index, suspect.checked_batch
+    known = Correction.objects.filter(state__in=[State.DECLINED, *Correction.UNSETTLED])
+    if not known.filter(indices__in=with_dependants([index])).exists():
+        return suspect
+    # The earlier data has no closes for the days published since, so those are only held against the new data.
+    since = {index.code: suspect.since}
+    before, after = replay(since, Market(dataset_after(checked)), checked), replay(since, market, checked)
     old, new = ([[again.differences, again.calculation.state] for again in side] for side in (before, after))
-    return agree(old, new)
+    if not agree(old, new):
+        return suspect
+    later = max([suspect.since, *(again.last.until + timedelta(days=1) for again in after if again.index == index)])
+    differs = any(again.differs for again in replay({index.code: later}, market))
+    return replace(suspect, since=later) if differs else None
 
 
 def _open(found: list[Suspect], market: Market, batch: int) -> None:
     """Adds the differences to the unsettled correction of their indices, or else opens one."""
     since = {suspect.index.code: suspect.since for suspect in found}
     batches = range(min(suspect.checked_batch for suspect in found) + 1, batch + 1)
-    reached = with_dependants(suspect.index for suspect in found)
-    unsettled = Correction.objects.filter(cause=Correction.Cause.DATA, state__in=Correction.UNSETTLED)
-    for correction in unsettled.filter(indices__in=reached).distinct():
+    reached, joined = with_dependants(suspect.index for suspect in found), set[str]()
+    for correction in Correction.objects.filter(state__in=Correction.UNSETTLED, indices__in=reached).distinct():
+        if not (correction.differences or correction.error):
+            continue  # it waits for its calculation, or for a corrected definition
         theirs = {index.code for index in correction.indices.all()}
         joining = {s.index.code for s in found if theirs & {index.code for index in with_dependants([s.index])}}
-        days = _days(correction.since)
-        days |= {code: min(since.pop(code), days.get(code, date.max)) for code in joining & since.keys()}
+        days, joined = _days(correction.since), joined | joining
+        days |= {code: min(since[code], days.get(code, date.max)) for code in joining}
         correction.since = {code: day.isoformat() for code, day in days.items()}
         _store(correction, replay(days, market), batches)
-    replays = replay(since, market)
-    if differing := {again.index.code for again in replays if again.matters or again.calculation.stop}:
+    since = {code: day for code, day in since.items() if code not in joined}
+    for replays in decided_together(replay(since, market), since):
+        differing = {again.index.code for again in replays if again.differs}
         roots = {s.index.code for s in found if differing & {index.code for index in with_dependants([s.index])}}
         days_as_text = {code: day.isoformat() for code, day in since.items() if code in roots}
         _store(Correction(cause=Correction.Cause.DATA, since=days_as_text, revision=0), replays, batches)
@@ -101,7 +118,7 @@ def _store(correction: Correction, replays: list[Replay], batches: range = range
             raise Outdated
         correction.since = since
     stops = [f"{again.index.code}: {again.calculation.stop}" for again in replays if again.calculation.stop]
-    differing = [again for again in replays if again.matters or again.calculation.stop]
+    differing = [again for again in replays if again.differs]
     differences = {again.index.code: again.differences for again in differing if not again.calculation.stop}
     correction.differences, correction.error = differences, "\n".join(stops)
     correction.batches = sorted({*correction.batches, *batches})
@@ -127,12 +144,7 @@ def _store(correction: Correction, replays: list[Replay], batches: range = range
 
 
 def _route(correction: Correction, differing: list[Replay]) -> None:
-    """Who decides: staff within the policy's days or where the rules demand a restatement, else the committee."""
-    first_day = correction.first_day
-    rules = (again.calculation.methodology.rules_on(again.index.code, clock.today()) for again in differing)
-    correction.must_restate = any(own.restate_every_error for own in rules)
-    is_late = int(np.busday_count(first_day, clock.today())) > Policy.current().restatement_days
-    correction.needs_committee = is_late and not correction.must_restate and bool(differing)
+    correction.must_restate, correction.needs_committee = route_of(differing, correction.first_day)
     if correction.state == State.OPEN and not correction.error:
         if correction.needs_committee:
             correction.state = State.REFERRED

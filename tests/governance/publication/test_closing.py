@@ -3,6 +3,7 @@
 from datetime import date
 
 import pytest
+from django.core import mail
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from governance.catalogue.models import Index
@@ -135,3 +136,26 @@ def test_a_fund_day_is_skipped_only_after_its_cut_off(db, tick, move_clock):
     assert (max(levels("PAIR")), standing().state) == ("2024-01-12", "waiting")
     tick("2024-01-17T22:00Z")
     assert list(levels("PAIR"))[-2:] == ["2024-01-12", TUESDAY]
+
+
+def test_staff_hear_of_a_fund_day_that_is_skipped(cast, tick, move_clock):
+    move_clock("2024-01-13T12:00Z")
+    load(instruments=INSTRUMENTS.replace("XNYS", ""), prices=FIRST_WEEK)
+    add_family(PAIR.replace("{exchanges: [XNYS]}", "{priced: [AAA, BBB]}"))
+    tick("2024-01-16T09:59Z")
+    assert not mail.outbox
+    for moment in ("2024-01-16T10:00Z", "2024-01-16T22:00Z"):
+        tick(moment)
+    subjects = [message.subject for message in mail.outbox if message.to == [cast.staff.email]]
+    assert subjects == ["PAIR has no level on 2024-01-15"]
+
+
+def test_a_release_does_not_end_the_wait_of_an_index_with_a_later_cut_off(pair, cast, tick):
+    add_family(PAIR.replace("PAIR", "PATIENT").replace("    base:", "    close: {cut_off_hours: 20}\n    base:"))
+    tick("2024-01-13T12:10Z")
+    load_closes(TUESDAY, AAA=54)
+    tick("2024-01-17T10:00Z")
+    release(cast.staff, date(2024, 1, 16), "missing BBB", "It is not in yet.")
+    load_closes(TUESDAY, CCC=12)
+    tick("2024-01-17T10:10Z")
+    assert (standing().state, standing("PATIENT").state) == ("published", "waiting")
