@@ -12,6 +12,7 @@ from governance.access.permissions import INSIDERS, require_role
 from governance.access.views import actor
 from governance.oversight import drafting, voting
 from governance.oversight.models import Proposal, Vote
+from governance.oversight.pages.forms import plausible_day
 
 
 class ProposalSerializer(serializers.ModelSerializer[Proposal]):
@@ -35,18 +36,13 @@ class SubmissionSerializer(serializers.Serializer[Any]):
 class ProposalEditSerializer(SubmissionSerializer):
     title = serializers.CharField(max_length=200, required=False)
     reason = serializers.CharField(max_length=10_000, required=False)
-    effective = serializers.DateField(required=False)
+    effective = serializers.DateField(required=False, validators=[plausible_day])
     is_material = serializers.BooleanField(required=False)
     materiality = serializers.CharField(max_length=10_000, required=False)
     is_urgent = serializers.BooleanField(required=False)
     urgency = serializers.CharField(max_length=10_000, required=False)
     definition = serializers.CharField(required=False, trim_whitespace=False)
     guideline = serializers.CharField(max_length=200_000, required=False, allow_blank=True)
-
-    def validate_effective(self, day: Any) -> Any:
-        if not 1900 <= day.year <= 2200:
-            raise serializers.ValidationError("Enter a date between 1900 and 2200.")
-        return day
 
 
 class VoteSerializer(serializers.Serializer[Any]):

@@ -13,7 +13,6 @@ from calculations.blocks.fields import listed
 from calculations.definitions.needs import missing_needs, needs_to_start
 from calculations.definitions.schema import Methodology, Rulebook, Version
 from calculations.engine import calculate_all, last_priced_day
-from calculations.market.dataset import Dataset
 from calculations.market.layers import Layer, overlaid
 from calculations.market.market import Market
 from calculations.performance import performance
@@ -86,7 +85,7 @@ def amendment_study(family: Family, old: Version, new: Version) -> Study:
     return _study(batch, entries, faults, remarks=remarks, lists=ungoverned_lists(new.rulebook))
 
 
-def data_study(indices: list[Index], dataset_on: Callable[[date], Dataset], day: date) -> Study:
+def data_study(indices: list[Index], layer_on: Callable[[date], Layer], day: date) -> Study:
     """What the indices would hold at the last close if the change had been made by then."""
     batch, reached = last_batch(), with_dependants(indices)
     market, codes = Market(dataset_after(batch)), [index.code for index in reached]
@@ -99,7 +98,7 @@ def data_study(indices: list[Index], dataset_on: Callable[[date], Dataset], day:
     is_stopped = any(before[index.code].stop for index in indices)
     trial_day = day if is_stopped or day <= last else last
     report_progress("Calculating them with the change", 0.5)
-    after = _calculate(methodologies, codes, Market(overlaid([Layer(market.dataset), Layer(dataset_on(trial_day))])))
+    after = _calculate(methodologies, codes, Market(overlaid([Layer(market.dataset), layer_on(trial_day)])))
     since = trial_day - timedelta(days=92)
     entries = [_entry(code, before[code], after[code], since) for code in codes if len(after[code].days)]
     remark = f"There are no prices of {day} yet, so the change is tried on {trial_day}."

@@ -39,10 +39,12 @@ class Proposal(models.Model):
         VOTING = "voting", "Voting"
         APPROVED = "approved", "Approved"
         IN_FORCE = "in_force", "In force"
+        OVERTAKEN = "overtaken", "Overtaken"
         REJECTED = "rejected", "Rejected"
         WITHDRAWN = "withdrawn", "Withdrawn"
 
     OPEN = _OPEN
+    PASSED = (State.APPROVED, State.IN_FORCE, State.OVERTAKEN)
 
     format = models.PositiveSmallIntegerField(default=FORMAT)
     kind = models.CharField(max_length=12, choices=Kind)
@@ -105,7 +107,7 @@ class Proposal(models.Model):
 
     @property
     def is_approved(self) -> bool:
-        return self.state in (self.State.APPROVED, self.State.IN_FORCE)
+        return self.state in self.PASSED
 
     @property
     def tone(self) -> str:

@@ -11,7 +11,7 @@ from calculations.blocks.fields import number
 from calculations.blocks.fund_basket import FundBasket, FundSize
 from calculations.market.fixings import FxRates
 from calculations.problems import Stop
-from governance.access.models import Role
+from governance.access.models import Role, User
 from governance.announcements.markup import in_words
 from governance.audit import clock
 from governance.audit.log import take_turn
@@ -30,18 +30,28 @@ Kind = Proposal.Kind
 
 
 @transaction.atomic
-def _once(occasion: str, role: Role, kind: Proposal.Kind, title: str, terms: dict[str, Any], **fields: Any) -> None:
+def _once(
+    occasion: str,
+    role: Role,
+    kind: Proposal.Kind,
+    title: str,
+    terms: dict[str, Any],
+    author: User | None = None,
+    **fields: Any,
+) -> None:
     take_turn()
     if not Proposal.objects.filter(occasion=occasion).exists():
         proposal = draft(None, kind, title, terms, occasion=occasion, **fields)
+        proposal.authors.add(*filter(None, [author]))
         telling.tell(role, proposal, f"A draft has opened by itself: {title}", proposal.reason)
 
 
 def propose_submitted_lists() -> None:
-    for sent in ListSubmission.objects.order_by("pk"):
+    for sent in ListSubmission.objects.select_related("submitted_by").order_by("pk"):
         terms, reason = {"list": sent.list, "rows": sent.rows}, "A new component list has come in."
         title = f"New components for the list {sent.list}"
-        _once(f"list {sent.pk}", Role.ADMIN, Kind.COMPONENTS, title, terms, reason=reason, effective=sent.day)
+        fields = {"reason": reason, "effective": sent.day}
+        _once(f"list {sent.pk}", Role.ADMIN, Kind.COMPONENTS, title, terms, sent.submitted_by, **fields)
 
 
 def propose_disruption(

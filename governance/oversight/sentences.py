@@ -13,6 +13,7 @@ SENTENCES = {
     "proposal.drafted": "drafted {subject}",
     "proposal.edited": "edited {subject}",
     "proposal.in_force": "recorded the coming into force of {subject}",
+    "proposal.overtaken": "recorded that a later amendment takes the place of {subject}",
     "proposal.rejected": "recorded the rejection of {subject}",
     "proposal.sent_back": "sent {subject} back to its draft",
     "proposal.withdrawn": "withdrew {subject}",

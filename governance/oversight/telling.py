@@ -58,7 +58,8 @@ def announce_approval(proposal: Proposal, notice: Notice) -> Announcement:
     dated = f", with effect from {in_words(proposal.takes_effect)}" if kind_of(proposal).is_dated else ""
     paragraphs = [f"The committee has approved this{dated}.", escaped(proposal.reason)]
     if proposal.is_urgent:
-        paragraphs.append(f"It was urgent, and so had no consultation or notice period. {escaped(proposal.urgency)}")
+        skipped = "notice period" if proposal.consultation_ends else "consultation or notice period"
+        paragraphs.append(f"It was urgent, and so had no {skipped}. {escaped(proposal.urgency)}")
     if proposal.ballots.latest("pk").votes.filter(is_own_work=True).exists():
         paragraphs.append("It was approved by its own author, in one-person mode.")
     return _announce(proposal, notice._replace(body="\n\n".join([*paragraphs, notice.body])), proposal.title, "minute")

@@ -192,6 +192,8 @@ def _reject(proposal: Proposal, outcome: str, *, by_vote: bool) -> None:
 
 def _back_to_draft(actor: User | None, proposal: Proposal, reason: str) -> None:
     proposal.state, proposal.outcome = State.DRAFT, f"Sent back: {reason}"
+    if not readiness.was_consulted(proposal):
+        proposal.policy = None
     proposal.save()
     record("proposal.sent_back", actor=actor, subject=proposal, reason=reason)
     telling.decided(proposal)

@@ -60,7 +60,7 @@ class Kind(ABC):
 
     def study_key(self) -> str:
         """What a study must have been made for, to count."""
-        return canonical.digest([self.terms, self.proposal.effective])
+        return canonical.digest([self.terms, self.proposal.effective, self.proposal.is_urgent])
 
     def context(self) -> dict[str, Any]:
         """For the template that shows its terms."""

@@ -6,6 +6,8 @@ from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from calculations.blocks.fields import Need, listed
 from calculations.market.dataset import Dataset, records_of
 from calculations.market.layers import Layer
@@ -26,7 +28,9 @@ ACTIONS = {
     "replace": "Replace it with another",
     "reprice": "Value it at a set price",
     "treat_event": "Set the treatment of its event",
+    "cancel": "Cancel its adjustment of that day",
 }
+_OF_ONE_DAY = ("treat_event", "cancel")
 TREATMENTS = {"ignore": "Ignore it", "dividend": "A regular dividend", "special_dividend": "A special dividend"}
 
 
@@ -85,7 +89,7 @@ class _Data(Kind):
     has_study = True
 
     @abstractmethod
-    def dataset(self, day: date) -> Dataset: ...
+    def layer(self, day: date) -> Layer: ...
 
     @cached_property
     def market(self) -> Market:
@@ -103,10 +107,10 @@ class _Data(Kind):
             yield str(stop)
 
     def calculate_study(self) -> dict[str, Any]:
-        return impact.data_study(list(self.indices()), self.dataset, self.effective_day())
+        return impact.data_study(list(self.indices()), self.layer, self.effective_day())
 
     def _store(self, day: date) -> None:
-        add_batch(None, Layer(self.dataset(day)), f"The committee's decision on proposal {self.proposal.pk}")
+        add_batch(None, self.layer(day), f"The committee's decision on proposal {self.proposal.pk}")
 
     def _unknown(self, instruments: Iterable[str]) -> Iterator[str]:
         day, priced = self.proposal.effective or clock.today(), self.market.dataset.prices.columns
@@ -122,8 +126,8 @@ class ComponentChange(_Data):
     def indices(self) -> Iterable[Index]:
         return self._holders
 
-    def dataset(self, day: date) -> Dataset:
-        return list_data(self.terms["list"], day, self.terms["rows"], f"proposal {self.proposal.pk}")
+    def layer(self, day: date) -> Layer:
+        return Layer(list_data(self.terms["list"], day, self.terms["rows"], f"proposal {self.proposal.pk}"))
 
     def faults(self) -> Iterator[str]:
         if not self._holders:
@@ -158,10 +162,18 @@ class Adjustment(_Data):
     def indices(self) -> Iterable[Index]:
         return Index.objects.filter(code=self.terms["index"])
 
-    def dataset(self, day: date) -> Dataset:
-        return Dataset(
-            adjustments=records_of("adjustments", [self.terms | {"date": day}], f"proposal {self.proposal.pk}")
-        )
+    def layer(self, day: date) -> Layer:
+        if self.terms["action"] == "cancel":
+            return Layer(Dataset(), withdrawn=Dataset(adjustments=self._approved_rows()))
+        rows = records_of("adjustments", [self.terms | {"date": day}], f"proposal {self.proposal.pk}")
+        return Layer(Dataset(adjustments=rows))
+
+    def _approved_rows(self) -> pd.DataFrame:
+        """Events can overtake an adjustment, and the index stops at one that it can't apply."""
+        rows, day = self.market.dataset.adjustments, pd.Timestamp(self.proposal.effective or clock.today())
+        is_own = (rows["index"] == self.terms["index"]) & (rows["instrument"] == self.terms["instrument"])
+        own: pd.DataFrame = rows[is_own & (rows["date"] == day)].reset_index(drop=True)
+        return own
 
     def faults(self) -> Iterator[str]:
         terms = self.terms
@@ -170,12 +182,22 @@ class Adjustment(_Data):
             yield "A replacement, and nothing else, names the instrument that comes in."
         if (terms["action"] == "treat_event") != bool(terms["treatment"]):
             yield "A treatment is chosen for an event, and for nothing else."
-        if terms["action"] == "treat_event" and (day := self.proposal.effective):
-            events = self.market.records.events_of(terms["instrument"], date.min, day)
-            if not any(event.ex_date == day for event in events):
-                yield f"{terms['instrument']} has no event with the ex-date {in_words(day)}."
-            elif self.effective_day() != day:
-                yield "Its ex-date is published or inside the notice period, and a treatment can't be put off."
+        if terms["other"] == terms["instrument"]:
+            yield "A component can't replace itself."
+        if terms["action"] in _OF_ONE_DAY and terms["price"] is not None:
+            yield "That decision takes no price."
+        if terms["action"] in _OF_ONE_DAY and (day := self.proposal.effective):
+            yield from self._faults_on(day)
+
+    def _faults_on(self, day: date) -> Iterator[str]:
+        name = self.terms["instrument"]
+        if self.terms["action"] == "cancel":
+            if self._approved_rows().empty:
+                yield f"{self.terms['index']} has no adjustment of {name} on {in_words(day)}."
+        elif not any(event.ex_date == day for event in self.market.records.events_of(name, date.min, day)):
+            yield f"{name} has no event with the ex-date {in_words(day)}."
+        if self.effective_day() != day:
+            yield "Its day is published or inside the notice period, and this decision can't be put off."
 
     def context(self) -> dict[str, Any]:
         return {"action": ACTIONS[self.terms["action"]], "treatment": TREATMENTS.get(self.terms["treatment"])}
@@ -188,5 +210,6 @@ class Adjustment(_Data):
             terms["index"], Scope.WEIGHTS, "The adjustment", ["Component", "Decision", "Detail", "Price"], [row]
         )
         self._store(day)
-        body = f"{escaped(terms['index'])} is adjusted from the open of {in_words(day)}."
+        outcome = "no longer adjusted" if terms["action"] == "cancel" else "adjusted"
+        body = f"{escaped(terms['index'])} is {outcome} from the open of {in_words(day)}."
         return Notice(Announcement.Kind.CORPORATE_ACTION, body, [table])

@@ -10,11 +10,13 @@ from calculations.definitions.words import sections
 from governance.announcements.markup import escaped, in_words
 from governance.announcements.models import Announcement
 from governance.audit import canonical, clock
+from governance.audit.log import record
 from governance.catalogue.actions import add_family, add_version, faults_as_new_family, faults_in_dependencies
 from governance.catalogue.differences import Difference, Passage
 from governance.catalogue.models import Family, Index, Version, rulebook_of
 from governance.oversight import impact
 from governance.oversight.kinds.base import ONE_DAY, Kind, Notice, first_unpublished_day
+from governance.oversight.models import Proposal
 from governance.publication.corrections.actions import settle
 from governance.publication.models import Correction
 
@@ -27,7 +29,8 @@ class _Definition(Kind):
         return rulebook_of(self.terms["definition"])
 
     def study_key(self) -> str:
-        return canonical.digest([self.terms["definition"], self.terms.get("rebalance"), self.proposal.effective])
+        dating = self.proposal.effective, self.proposal.is_urgent
+        return canonical.digest([self.terms["definition"], self.terms.get("rebalance"), *dating])
 
     def _list_faults(self) -> Iterator[str]:
         """Until it is approved, a list that only this definition holds can be changed by an upload."""
@@ -145,7 +148,17 @@ class Amendment(_Definition):
             yield f"It changes nothing: it is the same as {self.base}."
         if correction := self.proposal.correction:
             yield from self._faults_as_correction(correction)
+        elif self.proposal.effective and (eve := self._version_before(self.effective_day())) != self.base.number:
+            day = in_words(self.effective_day())
+            yield f"It would now follow version {eve}, and not {self.base.number}, so date it from {day} or later."
         yield from self._list_faults()
+
+    def _version_before(self, day: date) -> int:
+        return self.family.methodology().version_on(day - ONE_DAY).number
+
+    def _overtaken(self, day: date) -> list[schema.Version]:
+        """The approved versions whose place it takes, if it takes effect on that day."""
+        return [kept for kept in self.family.methodology().versions if kept.effective and kept.effective >= day]
 
     def _faults_as_correction(self, correction: Correction) -> Iterator[str]:
         if correction.state != Correction.State.OPEN:
@@ -162,11 +175,20 @@ class Amendment(_Definition):
         return {
             "difference": self.difference,
             "base": self.base,
+            "overtaken": self._overtaken(self.effective_day())
+            if self.proposal.is_urgent and self.proposal.is_open
+            else [],
             "has_new_pdf": bytes(self.proposal.pdf) != bytes(self.base.pdf),
         }
 
     def bring_about(self, day: date) -> Notice:
-        notice = Notice(Announcement.Kind.METHODOLOGY, self.wording())
+        overtaken = [kept.number for kept in self._overtaken(day)]
+        remarks = [f"It takes the place of version {number}, which was approved earlier." for number in overtaken]
+        notice = Notice(Announcement.Kind.METHODOLOGY, "\n\n".join([*remarks, self.wording()]))
+        for earlier in self.family.proposals.filter(version__number__in=overtaken):
+            earlier.state = Proposal.State.OVERTAKEN
+            earlier.save(update_fields=["state"])
+            record("proposal.overtaken", actor=None, subject=earlier, after={"by": self.proposal.pk})
         if correction := self.proposal.correction:
             correction.since = dict.fromkeys(self.rulebook.indices, day.isoformat())
             settle(None, correction, Correction.State.AGREED, self.proposal.reason)

@@ -179,6 +179,7 @@ class Migration(migrations.Migration):
                             ("voting", "Voting"),
                             ("approved", "Approved"),
                             ("in_force", "In force"),
+                            ("overtaken", "Overtaken"),
                             ("rejected", "Rejected"),
                             ("withdrawn", "Withdrawn"),
                         ],

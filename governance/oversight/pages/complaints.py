@@ -13,7 +13,7 @@ from governance.catalogue.models import Index
 from governance.catalogue.visibility import Viewer
 from governance.oversight import complaints as actions
 from governance.oversight.models import Complaint
-from governance.oversight.pages.forms import text_area, yes_or_no
+from governance.oversight.pages.forms import plausible_day, text_area, yes_or_no
 
 
 class ComplaintForm(forms.Form):
@@ -25,7 +25,7 @@ class ComplaintForm(forms.Form):
         to_field_name="code",
         empty_label="None",
     )
-    day = forms.DateField(label="Day, if it is about one", required=False, widget=DateInput)
+    day = forms.DateField(label="Day, if it is about one", required=False, widget=DateInput, validators=[plausible_day])
     text = text_area("What is wrong", 6, required=True)
 
 

@@ -24,7 +24,7 @@ from governance.oversight import drafting, lists
 from governance.oversight.kinds import KINDS, kind_of
 from governance.oversight.kinds.data import list_difference
 from governance.oversight.models import Proposal
-from governance.oversight.pages.forms import TERMS_FORMS, ListForm, ProposalForm
+from governance.oversight.pages.forms import TERMS_FORMS, ListForm, ProposalForm, plausible_day
 
 Kind = Proposal.Kind
 
@@ -115,6 +115,7 @@ class FreeListForm(forms.Form):
     day = forms.DateField(
         label="Adopted at the close of",
         widget=DateInput,
+        validators=[plausible_day],
         help_text="The first list is dated on or before the index's start.",
     )
 

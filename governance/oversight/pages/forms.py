@@ -1,6 +1,7 @@
 """The forms of a proposal: what all kinds have, and each kind's own terms."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -41,6 +42,11 @@ def yes_or_no(label: str, yes: str, no: str, *, required: bool = True) -> forms.
     )
 
 
+def plausible_day(day: date) -> None:
+    if not 1900 <= day.year <= 2200:
+        raise ValidationError("Enter a date between 1900 and 2200.")
+
+
 def content_of(file: UploadedFile) -> bytes:
     if (file.size or 0) > MAX_UPLOAD:
         raise ValidationError(f"A file may have at most {MAX_UPLOAD >> 20} MB.")
@@ -52,7 +58,7 @@ class ProposalForm(forms.Form):
     revision = forms.IntegerField(widget=forms.HiddenInput)
     title = forms.CharField(max_length=200)
     reason = text_area("Reason", help_text="It is published with the decision.")
-    effective = forms.DateField(label="Effective date", required=False, widget=DateInput)
+    effective = forms.DateField(label="Effective date", required=False, widget=DateInput, validators=[plausible_day])
     is_material = yes_or_no(
         "Is the change material?",
         "Yes, so it is consulted on first",
@@ -76,11 +82,6 @@ class ProposalForm(forms.Form):
         unused += [] if kind.is_dated and proposal.kind != Proposal.Kind.LAUNCH else ["is_urgent", "urgency"]
         for name in unused:
             del self.fields[name]
-
-    def clean_effective(self) -> Any:
-        if (day := self.cleaned_data["effective"]) and not 1900 <= day.year <= 2200:
-            raise ValidationError("Enter a date between 1900 and 2200.")
-        return day
 
 
 class TermsForm(forms.Form):
@@ -189,7 +190,7 @@ class AdjustmentForm(_OneIndexForm):
 class DisruptionForm(_OneIndexForm):
     event = forms.ChoiceField(choices=DISRUPTIONS)
     instrument = forms.CharField(label="Fund or component concerned", max_length=200, required=False)
-    occurred = forms.DateField(label="Date of the event", widget=DateInput)
+    occurred = forms.DateField(label="Date of the event", widget=DateInput, validators=[plausible_day])
     answer = text_area(
         "What is to be done",
         help_text="A change of the rules, such as substituting a fund, is an amendment of its own.",

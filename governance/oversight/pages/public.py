@@ -63,7 +63,7 @@ def consultation(request: HttpRequest, pk: int) -> HttpResponse:
 
 def minute(request: HttpRequest, pk: int) -> HttpResponse:
     viewer = Viewer(request.user)
-    approved = consulting.visible_to(viewer).filter(state__in=[Proposal.State.APPROVED, Proposal.State.IN_FORCE])
+    approved = consulting.visible_to(viewer).filter(state__in=Proposal.PASSED)
     proposal = get_object_or_404(approved, pk=pk)
     ballot = proposal.ballots.defer("content").latest("pk")
     context = {

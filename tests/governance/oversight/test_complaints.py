@@ -29,3 +29,12 @@ def test_a_complaint_is_acknowledged_looked_into_by_someone_else_and_answered(pa
 
     client.force_login(add_person(cast.admin, email="other@example.com", name="Other client", roles=["client"]))
     assert client.get(complaint.get_absolute_url()).status_code == 404
+
+
+@pytest.mark.parametrize("day", ["0001-01-12", "9999-12-31"])
+def test_a_mistyped_year_is_refused_and_breaks_nobodys_inbox(pair, cast, client, day):
+    client.force_login(cast.client)
+    answer = client.post("/complaints/", {"subject": "A level", "index": "PAIR", "day": day, "text": "Too high"})
+    client.force_login(cast.staff)
+    assert client.get("/inbox/").status_code == 200
+    assert "Enter a date between" in answer.text
