@@ -14,12 +14,17 @@ COMMANDS = {
     "import": "add indices that already run elsewhere to a site, with their history",
     "demo": "run a demo site, on simulated data or your own",
     "serve": "run a real site: web server, workers and scheduler",
+    "web": "run only a real site's web server",
+    "worker": "run only a real site's workers",
+    "scheduler": "run only a real site's scheduler",
+    "backup": "write a site's records to one file, even while it runs",
+    "restore": "read a backup into an empty site",
     "create-admin": "make a real site's first admin",
     "verify": "check the audit chain and reproduce every published level",
     "clock": "show or move a demo's clock",
 }
-# Not `flush`, `loaddata` or `createsuperuser`, which would go round the site's rules.
-DJANGO_COMMANDS = ("changepassword", "check", "makemigrations", "migrate", "shell", "showmigrations", "sqlmigrate")
+# Not `flush`, `loaddata`, `changepassword` or `createsuperuser`, which would go round the site's rules.
+DJANGO_COMMANDS = ("check", "makemigrations", "migrate", "shell", "showmigrations", "sqlmigrate")
 
 
 def usage() -> str:

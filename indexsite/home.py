@@ -18,7 +18,7 @@ Kind = Literal["site", "demo"]
 
 FORMAT = 1
 # All that a site writes into its home, beside the mark and the lock. Nothing else is ever deleted.
-STATE = ("db.sqlite3", "db.sqlite3-wal", "db.sqlite3-shm", "secret-key", "clock", "queue", "mail", "files", "inbox")
+STATE = ("db.sqlite3", "db.sqlite3-wal", "db.sqlite3-shm", "secret-key", "clock", "queue", "mail", "inbox")
 
 
 @dataclass(frozen=True)

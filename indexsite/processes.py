@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 
 import django
+from django.conf import settings
 
 TICK_SECONDS = 1.0
 
@@ -25,28 +26,31 @@ def web(listener: socket.socket) -> None:
     import waitress
     from django.core.handlers.wsgi import WSGIHandler
 
-    waitress.serve(WSGIHandler(), sockets=[listener], threads=8, ident="indexsite")
+    # From the proxy alone, these two give a request its scheme and REMOTE_ADDR. Anyone else's are dropped.
+    headers = {"x-forwarded-for", "x-forwarded-proto"}
+    proxy = {"trusted_proxy": settings.PROXY, "trusted_proxy_headers": headers} if settings.PROXY else {}
+    waitress.serve(WSGIHandler(), sockets=[listener], threads=8, ident="indexsite", **proxy)
 
 
-def worker() -> None:
+def worker(queues: list[str]) -> None:
     from indexsite.celery import app
 
     os.environ["CELERY_SKIP_CHECKS"] = "1"  # They would import every view.
     # Unlike the `celery worker` command, this sets no signal handlers, so a stop needn't wait for a calculation.
     app.WorkController(
-        pool_cls="solo", concurrency=1, without_mingle=True, without_gossip=True, without_heartbeat=True
+        queues=queues, pool_cls="solo", concurrency=1, without_mingle=True, without_gossip=True, without_heartbeat=True
     ).start()
 
 
 def scheduler() -> None:
     from django.db import Error, connection
 
-    from governance.audit.background.scheduler import queue_due_jobs, sweep
+    from governance.audit.background.scheduler import PATIENCE, queue_due_jobs, sweep
 
     while True:
         try:
             queue_due_jobs()
-            sweep()
+            sweep(PATIENCE)
         except Error as error:
             logger.warning("The database failed, trying again: %s", error)
             connection.close()

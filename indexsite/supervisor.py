@@ -1,4 +1,4 @@
-"""Runs a whole site from one command: the web server, the workers and the scheduler, each in a process."""
+"""Runs the processes of a site, all of them or some, and replaces any that dies."""
 
 import errno
 import logging
@@ -7,7 +7,7 @@ import os
 import signal
 import socket
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from multiprocessing.connection import wait
@@ -19,42 +19,70 @@ from indexsite import processes
 from indexsite.refusal import Refusal
 
 HOST = "127.0.0.1"
-WORKERS = min(2, os.cpu_count() or 1)
+# Each worker's queues. The first never starts slow work, and the others help with closes while they have none.
+WORKERS = [["intraday", "daily"], *[["daily", "uploads", "slow"]] * min(2, os.cpu_count() or 1)]
 MAX_DEATHS_A_MINUTE = 5
 
 logger = logging.getLogger(__name__)
 
+# By the name of each process, its function and that function's arguments.
+Plan = dict[str, tuple[object, ...]]
+
 
 @contextmanager
-def listen(port: int) -> Iterator[socket.socket]:
-    """Take the port before anything slow or lasting is done. Inside, SIGTERM acts as Ctrl-C does: a quiet stop."""
+def listen(port: int, host: str = HOST) -> Iterator[socket.socket]:
+    """Take the port before anything slow or lasting is done. It is the site's address, unless another is set."""
     try:
-        listener = socket.create_server((HOST, port))
+        listener = socket.create_server((host, port))
     except OSError as error:
         cause = "is in use" if error.errno == errno.EADDRINUSE else f"can't be used ({error.strerror})"
         raise Refusal(f"Port {port} {cause}. Choose another with --port.") from error
-    _on_stop_signals(signal.default_int_handler)
-    with listener, suppress(KeyboardInterrupt):
+    if not os.environ.get("INDEXSITE_URL"):
+        os.environ["INDEXSITE_URL"] = _address(listener)
+    with listener, stoppable():
         yield listener
 
 
-def supervise(listener: socket.socket, *notes: str) -> int:
-    """Serve until stopped. A child that dies is reported and replaced, and if that keeps happening the site stops."""
+@contextmanager
+def stoppable() -> Iterator[None]:
+    """Inside, SIGTERM acts as Ctrl-C does: a quiet stop."""
+    _on_stop_signals(signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        yield
+
+
+def serving_at(listener: socket.socket) -> str:
+    return f"Serving at {_address(listener)} (Ctrl-C stops it)"
+
+
+def _address(listener: socket.socket) -> str:
+    return "http://{}:{}/".format(*listener.getsockname())
+
+
+def workers(queues: Sequence[Sequence[str]]) -> Plan:
+    return {f"worker-{number}": (processes.worker, list(own)) for number, own in enumerate(queues, 1)}
+
+
+def supervise_site(listener: socket.socket, *notes: str) -> int:
     from governance.audit.background.scheduler import sweep
 
     if connection.vendor == "sqlite":
         # No other site can be using this database, so whatever was running or on its way is lost.
         sweep(patience=timedelta())
+    plan: Plan = {"web": (processes.web, listener), "scheduler": (processes.scheduler,)}
+    return supervise(plan | workers(WORKERS), *notes, serving_at(listener))
 
-    plan: dict[str, tuple[object, ...]] = {"web": (processes.web, listener), "scheduler": (processes.scheduler,)}
-    plan |= {f"worker-{number + 1}": (processes.worker,) for number in range(WORKERS)}
+
+def supervise(plan: Plan, *notes: str) -> int:
+    """Run until stopped. A child that dies is reported and replaced, and if that keeps happening they all stop."""
+    # The cores are shared out by process. BLAS's own threads would only fight over them.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1", VECLIB_MAXIMUM_THREADS="1")
     children: dict[str, BaseProcess] = {}
     deaths: list[float] = []
     try:
         for name, work in plan.items():
             children[name] = _start(name, work)
-        address = f"http://{HOST}:{listener.getsockname()[1]}/"
-        print(*notes, f"Serving at {address} (Ctrl-C stops it)", sep="\n", flush=True)
+        print(*notes, sep="\n", flush=True)
         while True:
             wait([child.sentinel for child in children.values()])
             time.sleep(0.2)  # A service manager signals every process at once. That is a stop, not a death.

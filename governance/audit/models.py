@@ -125,3 +125,17 @@ class Schedule(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class FilePart(models.Model):
+    """A piece of a file in `files.DatabaseStorage`."""
+
+    name = models.CharField(max_length=200)
+    number = models.PositiveIntegerField()
+    content = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["name", "number"], name="file_part_once")]
+
+    def __str__(self) -> str:
+        return f"part {self.number} of {self.name}"

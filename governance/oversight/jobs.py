@@ -1,7 +1,7 @@
 from datetime import date
 
 from governance.audit import canonical, clock
-from governance.audit.background import job
+from governance.audit.background import Queue, job
 from governance.catalogue.models import Index
 from governance.oversight import occasions, reviews, voting
 from governance.oversight.kinds import kind_of
@@ -16,7 +16,7 @@ job("oversight.follow_corrections")(occasions.follow_corrections)
 job("oversight.open_reviews", every=3600)(reviews.open_due_reviews)
 
 
-@job("oversight.study", lock="study:{proposal}")
+@job("oversight.study", lock="study:{proposal}", queue=Queue.SLOW)
 def study(proposal: int) -> None:
     studied = Proposal.objects.get(pk=proposal)
     kind = kind_of(studied)

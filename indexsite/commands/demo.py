@@ -7,7 +7,7 @@ from indexsite.commands.options import add_port, moment
 from indexsite.home import Home, Mark
 from indexsite.refusal import Refusal
 from indexsite.startup import migrate, start_django
-from indexsite.supervisor import listen, supervise
+from indexsite.supervisor import listen, supervise_site
 
 
 def main(argv: list[str]) -> int:
@@ -34,7 +34,7 @@ def main(argv: list[str]) -> int:
         if options.now:
             clock.move_to(options.now)
         prepare(data)
-        return supervise(listener, f"The demo runs on {data or 'simulated data'}, and its state is in {home.path}")
+        return supervise_site(listener, f"The demo runs on {data or 'simulated data'}, and its state is in {home.path}")
     return 0
 
 

@@ -5,7 +5,7 @@ import argparse
 from indexsite.commands.options import add_port
 from indexsite.home import Home, Mark
 from indexsite.startup import migrate, start_django
-from indexsite.supervisor import listen, supervise
+from indexsite.supervisor import listen, supervise_site
 
 
 def main(argv: list[str]) -> int:
@@ -25,5 +25,5 @@ def main(argv: list[str]) -> int:
         notes = [f"The site's state is in {home.path}"]
         if not has_admin():
             notes.append("It has no admin yet. Make one in another terminal with `indexsite create-admin`.")
-        return supervise(listener, *notes)
+        return supervise_site(listener, *notes)
     return 0

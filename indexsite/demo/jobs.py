@@ -11,7 +11,7 @@ from calculations.market.market import Market
 from calculations.market.reading import read_paths
 from calculations.problems import InputError
 from governance.audit import clock
-from governance.audit.background import JobError, job, report_progress
+from governance.audit.background import JobError, Queue, job, report_progress
 from governance.catalogue.actions import import_family
 from governance.catalogue.models import Index
 from governance.marketdata.actions import take_in
@@ -38,7 +38,7 @@ def feed() -> None:
         take_in(None, dataset if after else with_mishaps(dataset), f"{_SOURCE}{until}")
 
 
-@job("demo.take_folder", lock="demo.take_folder")
+@job("demo.take_folder", lock="demo.take_folder", queue=Queue.UPLOADS)
 def take_folder(folder: str) -> None:
     """Takes the user's files in, and imports the built-in families that they can serve."""
     report_progress("Reading the data folder")

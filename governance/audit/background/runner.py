@@ -4,7 +4,8 @@ import logging
 import os
 import socket
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -18,6 +19,8 @@ from governance.audit.background.registry import job_type
 from governance.audit.models import Job
 
 HEARTBEAT_SECONDS = 5.0
+# Enough for a database to restart. After that the sweeper takes over.
+RECONNECT_PAUSES = (0, 1, 2, 4, 8)
 
 logger = logging.getLogger(__name__)
 _current: ContextVar[Job | None] = ContextVar("job", default=None)
@@ -42,20 +45,28 @@ def run(job_id: int) -> None:
     job = claim(job_id)
     if job is None:
         return
+    start = time.monotonic()
+
+    def facts() -> dict[str, object]:
+        seconds = round(time.monotonic() - start, 3)
+        return {"facts": {"job": job.name, "job_id": job.pk, "arguments": job.arguments, "seconds": seconds}}
+
     try:
         with _running(job):
             job_type(job.name).function(**job.arguments)
     except (OperationalError, InterfaceError) as error:
         # A busy or lost database says nothing about the job itself.
-        connection.close_if_unusable_or_obsolete()
-        requeue(job, crash=f"the database failed ({error})")
+        crash = f"the database failed ({error})"
+        _with_reconnects(lambda: requeue(job, crash=crash))
     except JobError as error:
-        logger.warning("%s failed: %s", job, error)
+        logger.warning("%s failed: %s", job, error, extra=facts())
         _finish(job, state=Job.State.FAILED, error=str(error))
     except Exception as error:
-        logger.exception("%s failed", job)
+        logger.exception("%s failed", job, extra=facts())
         _finish(job, state=Job.State.FAILED, error=f"{type(error).__name__}: {error}")
     else:
+        if not job_type(job.name).every:
+            logger.debug("%s is done", job, extra=facts())
         _finish(job, state=Job.State.DONE, progress_fraction=1)
 
 
@@ -77,8 +88,21 @@ def claim(job_id: int) -> Job | None:
 
 
 def _finish(job: Job, **outcome: object) -> None:
-    job.this_attempt().update(finished_at=clock.now(), **outcome)
-    nudge_next(job.lock)
+    def write() -> None:
+        job.this_attempt().update(finished_at=clock.now(), **outcome)
+        nudge_next(job.lock)
+
+    _with_reconnects(write)
+
+
+def _with_reconnects(write: Callable[[], None]) -> None:
+    for pause in RECONNECT_PAUSES:
+        try:
+            return write()
+        except (OperationalError, InterfaceError):
+            connection.close()
+            time.sleep(pause)
+    return write()
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from governance.audit import clock
-from governance.audit.background.queue import enqueue, nudge, requeue
+from governance.audit.background.queue import add_job, nudge, requeue
 from governance.audit.background.registry import periodic_jobs
 from governance.audit.models import Job, Schedule
 
@@ -24,7 +24,7 @@ def queue_due_jobs() -> None:
         with transaction.atomic():
             _, is_first = Schedule.objects.get_or_create(name=name, defaults={"queued_at": now})
             if is_first or (last and Schedule.objects.filter(name=name, queued_at=last).update(queued_at=now)):
-                enqueue(name)
+                add_job(name, {})  # Without the turn, so that no long action holds up the intraday levels.
 
 
 def sweep(patience: timedelta = PATIENCE) -> None:
@@ -32,9 +32,9 @@ def sweep(patience: timedelta = PATIENCE) -> None:
     silent = Job.objects.filter(heartbeat_at__lte=timezone.now() - patience)
     for job in silent.filter(state=Job.State.RUNNING):
         requeue(job, crash="its worker stopped answering")
-    for job_id in silent.filter(state=Job.State.QUEUED).values_list("pk", flat=True):
-        if silent.filter(pk=job_id).update(heartbeat_at=timezone.now()):
-            nudge(job_id)
+    for job in silent.filter(state=Job.State.QUEUED):
+        if silent.filter(pk=job.pk).update(heartbeat_at=timezone.now()):
+            nudge(job)
 
 
 def take_back(worker: str, *, crash: str = "") -> None:

@@ -1,3 +1,4 @@
+import time
 from datetime import date, timedelta
 from functools import partial
 
@@ -9,6 +10,7 @@ from governance.audit import clock
 from governance.audit.background import JobError, enqueue, job, queue, registry, report_progress, runner
 from governance.audit.background.scheduler import queue_due_jobs, sweep, take_back
 from governance.audit.jobs import prune_jobs
+from governance.audit.log import take_turn
 from governance.audit.models import Job
 from tests.support.database import at_once
 from tests.support.site import wait_until
@@ -29,7 +31,7 @@ def calls(monkeypatch):
 def messages(monkeypatch):
     """The ids of the jobs that have been sent to the broker."""
     sent = []
-    monkeypatch.setattr(queue.current_app, "send_task", lambda task, args, retry: sent.extend(args))
+    monkeypatch.setattr(queue.current_app, "send_task", lambda task, args, **_: sent.extend(args))
     return sent
 
 
@@ -82,6 +84,27 @@ def test_a_job_is_queued_once_until_it_starts():
 
 def test_a_job_queued_at_the_same_moment_is_queued_once(transactional_db):
     assert set(at_once(*[note] * 4)) == {Job.objects.get()}
+
+
+def test_transactions_that_queue_and_record_in_either_order_do_not_deadlock(transactional_db):
+    def in_order(*steps):
+        for _ in range(20):
+            with transaction.atomic():
+                for step in steps:
+                    step()
+                    time.sleep(0.002)
+
+    other = partial(note, 2)
+    at_once(partial(in_order, note, other, take_turn), partial(in_order, take_turn, other, note))
+    assert Job.objects.count() == 2
+
+
+def test_a_job_is_kept_when_the_broker_is_down(transactional_db, monkeypatch):
+    def refuse(*_, **__):
+        raise ConnectionRefusedError
+
+    monkeypatch.setattr(queue.current_app, "send_task", refuse)
+    assert state(note()) == "queued"
 
 
 def test_a_message_delivered_many_times_runs_once(transactional_db, calls):

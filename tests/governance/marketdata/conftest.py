@@ -10,7 +10,7 @@ from tests.support import indices
 @pytest.fixture
 def market(cast, settings, tmp_path):
     """AAA, BBB and CCC with their first week's closes as batch 1, in a home of the test's own."""
-    settings.HOME, settings.MEDIA_ROOT = tmp_path, tmp_path / "files"
+    settings.HOME = tmp_path
     indices.load(instruments=indices.INSTRUMENTS, prices=indices.FIRST_WEEK)
 
 
