@@ -32,6 +32,7 @@ def create_first_admin(*, email: str, name: str, password: str | None, one_perso
 
 @transaction.atomic
 def add_person(actor: User, *, email: str, name: str, roles: Collection[Role], password: str | None = None) -> User:
+    take_turn()
     require_role(actor, Role.ADMIN)
     return _add(actor, email, name, roles, password)
 
@@ -85,6 +86,7 @@ def end_sessions(person: User) -> None:
 
 @transaction.atomic
 def add_organisation(actor: User, *, name: str) -> Organisation:
+    take_turn()
     require_role(actor, Role.ADMIN)
     organisation = Organisation(name=name.strip())
     organisation.full_clean()
@@ -95,6 +97,7 @@ def add_organisation(actor: User, *, name: str) -> Organisation:
 
 @transaction.atomic
 def rename_organisation(actor: User, organisation: Organisation, name: str) -> None:
+    take_turn()
     require_role(actor, Role.ADMIN)
     renamed = Organisation.objects.get(pk=organisation.pk)
     old, renamed.name = renamed.name, name.strip()
@@ -106,6 +109,7 @@ def rename_organisation(actor: User, organisation: Organisation, name: str) -> N
 
 @transaction.atomic
 def set_organisation(actor: User, person: User, organisation: Organisation | None) -> None:
+    take_turn()
     require_role(actor, Role.ADMIN)
     if person.organisation != organisation:
         before, after = ({"organisation": firm and firm.name} for firm in (person.organisation, organisation))

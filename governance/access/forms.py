@@ -7,7 +7,7 @@ from django.db import transaction
 
 from governance.access import mail
 from governance.access.models import User
-from governance.audit.log import record
+from governance.audit.log import record, take_turn
 
 _LABELS = {
     "login": "E-mail address",
@@ -45,6 +45,7 @@ class ForgottenPasswordForm(_OurWords, allauth.ResetPasswordForm):  # type: igno
 class ChangePasswordForm(_OurWords, allauth.ChangePasswordForm):  # type: ignore[misc]
     @transaction.atomic
     def save(self) -> None:
+        take_turn()
         super().save()
         record("password.changed", actor=self.user, subject=self.user)
         _warn(self.user)
@@ -53,6 +54,7 @@ class ChangePasswordForm(_OurWords, allauth.ChangePasswordForm):  # type: ignore
 class ResetPasswordForm(_OurWords, allauth.ResetPasswordKeyForm):  # type: ignore[misc]
     @transaction.atomic
     def save(self) -> None:
+        take_turn()
         super().save()
         record("password.reset", actor=self.user, subject=self.user)
         _warn(self.user)

@@ -10,7 +10,7 @@ from governance.access.models import Mail, Role, User
 from governance.access.permissions import require_role
 from governance.audit import clock
 from governance.audit.background import enqueue
-from governance.audit.log import record
+from governance.audit.log import record, take_turn
 
 
 def absolute_url(path: str) -> str:
@@ -52,6 +52,7 @@ def undelivered() -> QuerySet[Mail]:
 
 @transaction.atomic
 def try_again(actor: User) -> None:
+    take_turn()
     require_role(actor, Role.ADMIN)
     undelivered().update(refusals=0, retry_at=None)
     enqueue("access.deliver_mail")
@@ -59,6 +60,7 @@ def try_again(actor: User) -> None:
 
 @transaction.atomic
 def discard(actor: User, mail: Mail) -> None:
+    take_turn()
     require_role(actor, Role.ADMIN)
     if undelivered().filter(pk=mail.pk).delete()[0]:
         record("mail.discarded", actor=actor, subject=mail, before={"subject": mail.subject, "error": mail.error})

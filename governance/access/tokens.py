@@ -14,7 +14,7 @@ from governance.access.keys import hash_of, new_key
 from governance.access.models import Role, Token, TokenScope, User
 from governance.access.permissions import INSIDERS, has_role, require_role
 from governance.audit import clock
-from governance.audit.log import record
+from governance.audit.log import record, take_turn
 
 _ROLES_FOR = {
     TokenScope.READ: tuple(Role),
@@ -31,6 +31,7 @@ def scopes_open_to(person: User) -> list[TokenScope]:
 @transaction.atomic
 def make_token(owner: User, *, name: str, scopes: Collection[TokenScope], expires_on: date) -> str:
     """Gives the secret, which can't be had again."""
+    take_turn()
     require_role(owner, *Role)
     if not scopes:
         raise ValidationError({"scopes": "A token needs at least one scope."})
@@ -47,6 +48,7 @@ def make_token(owner: User, *, name: str, scopes: Collection[TokenScope], expire
 
 @transaction.atomic
 def revoke_token(actor: User, token: Token) -> None:
+    take_turn()
     if actor != token.owner:
         require_role(actor, Role.ADMIN)
     if not Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=clock.now()):

@@ -14,7 +14,7 @@ from governance.access import mail
 from governance.access.actions import end_sessions
 from governance.access.models import Policy, Role, User
 from governance.access.permissions import has_role, require_role
-from governance.audit.log import record
+from governance.audit.log import record, take_turn
 
 _BEFORE_THE_GATE = {
     "mfa_activate_totp",
@@ -39,6 +39,7 @@ def is_set_up(person: User) -> bool:
 @transaction.atomic
 def reset_two_factor(actor: User, person: User, reason: str) -> None:
     """For someone who has lost both their app and their recovery codes. Their password is still needed."""
+    take_turn()
     require_role(actor, Role.ADMIN)
     if actor == person:
         raise PermissionDenied("Only another admin can reset your two-factor sign-in.")

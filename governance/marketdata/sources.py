@@ -10,7 +10,7 @@ from django.db import transaction
 from calculations.market.reading import ReadOptions
 from governance.access.models import Role, User
 from governance.access.permissions import require_role
-from governance.audit.log import record
+from governance.audit.log import record, take_turn
 from governance.marketdata.models import Source
 
 # Only whole dates. Any other number may be all that tells two securities' files apart.
@@ -40,6 +40,7 @@ def remember(actor: User | None, file: str, options: dict[str, Any]) -> None:
 
 @transaction.atomic
 def forget(actor: User, source: Source) -> None:
+    take_turn()
     require_role(actor, Role.STAFF, Role.ADMIN)
     record("source.forgotten", actor=actor, subject=source, before=source.options)
     source.delete()

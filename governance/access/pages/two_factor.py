@@ -10,7 +10,7 @@ from django.forms import Form
 
 from governance.access.actions import end_sessions
 from governance.access.two_factor import is_required
-from governance.audit.log import record
+from governance.audit.log import record, take_turn
 
 
 class TurnOn(ActivateTOTPView):  # type: ignore[misc]
@@ -19,6 +19,7 @@ class TurnOn(ActivateTOTPView):  # type: ignore[misc]
 
     @transaction.atomic
     def form_valid(self, form: Form) -> Any:
+        take_turn()
         response, person = super().form_valid(form), self.request.user
         # Other sessions were opened with the password alone, and would now pass the gate.
         end_sessions(person)
@@ -30,6 +31,7 @@ class TurnOn(ActivateTOTPView):  # type: ignore[misc]
 class TurnOff(DeactivateTOTPView):  # type: ignore[misc]
     @transaction.atomic
     def form_valid(self, form: Form) -> Any:
+        take_turn()
         response = super().form_valid(form)
         record("two_factor.turned_off", actor=self.request.user, subject=self.request.user)
         return response
@@ -38,6 +40,7 @@ class TurnOff(DeactivateTOTPView):  # type: ignore[misc]
 class ReplaceCodes(GenerateRecoveryCodesView):  # type: ignore[misc]
     @transaction.atomic
     def form_valid(self, form: Form) -> Any:
+        take_turn()
         response = super().form_valid(form)
         record("two_factor.codes_replaced", actor=self.request.user, subject=self.request.user)
         return response
