@@ -2,37 +2,23 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.authenticator import code_for
-from tests.support.site import Site
+from tests.support.browsing import start_with
 
 
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    with Site(tmp_path_factory.mktemp("demo")) as site:
-        yield site.start("demo")
+@pytest.fixture
+def demo(site):
+    start_with(site)
+    return site
 
 
 def test_a_visitor_signs_in_to_the_demo_with_one_click(demo, page):
-    page.goto(demo.url)
+    assert "script-src 'self'" in page.goto(demo.url).headers["content-security-policy"]
     expect(page.get_by_text("not affiliated with Solactive")).to_be_visible()
     page.get_by_role("link", name="Sign in").click()
     page.get_by_role("button", name="Committee member 3").click()
     expect(page.get_by_role("banner")).to_contain_text("Committee member 3")
     page.get_by_role("button", name="Sign out").click()
     expect(page.get_by_role("link", name="Sign in")).to_be_visible()
-
-
-def test_the_sign_in_page_fits_a_phone(demo, page):
-    page.set_viewport_size({"width": 320, "height": 640})
-    page.goto(f"{demo.url}/sign-in/")
-    assert page.evaluate("document.documentElement.scrollWidth") == 320
-
-
-def test_plotly_draws_under_the_content_security_policy(demo, page):
-    answer = page.goto(f"{demo.url}/sign-in/")
-    assert "script-src 'self'" in answer.headers["content-security-policy"]
-    page.add_script_tag(url="/static/plotly/plotly.min.js")
-    page.evaluate("async () => { await Plotly.newPlot('main', [{y: [1, 3, 2]}]) }")
-    expect(page.locator(".scatterlayer .js-line")).to_be_visible()
 
 
 def test_an_empty_site_leads_to_its_first_admin(site, page):

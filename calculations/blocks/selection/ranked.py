@@ -79,8 +79,9 @@ class RankedSelection(ScreenedSelection):
         return [Need("universe", self.rank_by)]
 
     def sentences(self) -> list[str]:
-        taken = f"The {self.count:,} names with the {self.order.split('_')[0]} {self.rank_by} are"
-        sentences = [*self.screening_sentences(), f"{taken if self.count else 'All names that pass are'} selected."]
+        end = self.order.split("_")[0]
+        taken = f"The {self.count:,} names with the {end} {self.rank_by}" if self.count else "All names that pass"
+        sentences = [*self.screening_sentences(), f"{taken} are selected."]
         if limit := self.group_limit:
             sentences.append(
                 f"At most {limit.at_most} names come from {limit.group_words()}. A group that would go past that is "
