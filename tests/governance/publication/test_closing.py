@@ -159,3 +159,10 @@ def test_a_release_does_not_end_the_wait_of_an_index_with_a_later_cut_off(pair, 
     load_closes(TUESDAY, CCC=12)
     tick("2024-01-17T10:10Z")
     assert (standing().state, standing("PATIENT").state) == ("published", "waiting")
+
+
+def test_a_fall_beyond_the_limit_is_held_like_a_rise(pair, tick):
+    load_closes(TUESDAY, AAA=42, BBB=21)  # from 105 to 84, with neither close suspect
+    tick("2024-01-16T22:00Z")
+    assert [obstacle["cause"] for obstacle in standing().obstacles] == ["move PAIR 84.00"]
+    assert TUESDAY not in levels("PAIR")

@@ -7,6 +7,7 @@ from datetime import date
 
 import pytest
 from django.core import mail
+from django.core.exceptions import ValidationError
 
 from calculations.market import exchanges
 from governance.oversight import drafting
@@ -148,3 +149,12 @@ def test_staff_are_told_when_the_search_for_differences_fails(pair, cast, run_jo
     run_jobs(may_fail=True)
     subjects = [message.subject for message in mail.outbox if message.to == [cast.staff.email]]
     assert subjects == ["Published levels could not be held against new data"]
+
+
+def test_staff_neither_restate_nor_drop_a_late_error_that_has_come_back_from_the_committee(referred, cast):
+    drafting.withdraw(cast.staff, referred, "We would rather decide it ourselves.")
+    correction = Correction.objects.get(state="open")
+    with pytest.raises(ValidationError, match="too late for staff"):
+        actions.propose_restatement(cast.staff, correction, correction.revision, "A close was wrong.")
+    with pytest.raises(ValidationError, match="only the committee"):
+        actions.drop_correction(cast.staff, correction, correction.revision, "It is small.")
