@@ -25,7 +25,10 @@ def _service(variable: str) -> str:
     return "" if DEMO else str(environ.Env().str(variable, default=""))
 
 
-SECRET_KEY = _home.secret_key()
+SECRET_KEY = _service("INDEXSITE_SECRET_KEY") or _home.secret_key()
+if 0 < len(SECRET_KEY) < 50:
+    raise ImproperlyConfigured("INDEXSITE_SECRET_KEY must be like `openssl rand -hex 32` gives: 50 characters or more.")
+METRICS_TOKEN = environ.Env().str("INDEXSITE_METRICS_TOKEN", default="")
 
 SITE_URL = (environ.Env().str("INDEXSITE_URL", default="") or "http://127.0.0.1:8000").rstrip("/").lower()
 if not re.fullmatch(r"https?://([a-z0-9.-]+|\[[0-9a-f:]+\])(:\d{1,5})?", SITE_URL):
@@ -33,12 +36,14 @@ if not re.fullmatch(r"https?://([a-z0-9.-]+|\[[0-9a-f:]+\])(:\d{1,5})?", SITE_UR
 _host = re.sub(r":\d+$", "", urlsplit(SITE_URL).netloc)
 ALLOWED_HOSTS = [_host, "127.0.0.1", "localhost"]
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
+PROXY = environ.Env().str("INDEXSITE_PROXY", default="")
+if not re.fullmatch(r"|\*|\d{1,3}(\.\d{1,3}){3}", PROXY):
+    raise ImproperlyConfigured("INDEXSITE_PROXY must be like 10.0.0.5, or * if only proxies can reach the port.")
 if SITE_URL.startswith("https://"):
-    # The web server speaks only HTTP, so there is a proxy in front, and it sets these headers.
-    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    ALLAUTH_TRUSTED_PROXY_COUNT = 1
+    # The web server speaks only HTTP, so there is a proxy in front.
+    PROXY = PROXY or "127.0.0.1"
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
-    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_REDIRECT_EXEMPT = ["^(healthz|readyz|metrics)$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
@@ -57,11 +62,15 @@ INSTALLED_APPS = [
     "governance.intraday",
     "governance.oversight",
     "indexsite",
+    "indexsite.tracking",
+    "indexsite.accounting",
     "allauth",
     "allauth.account",
     "allauth.mfa",
     "django_htmx",
     "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",
@@ -76,6 +85,8 @@ MIDDLEWARE = [
     "django.middleware.gzip.GZipMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
+    "indexsite.caching.keep_private",
+    "indexsite.nul.refuse_nul",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -109,14 +120,21 @@ if _database_url := _service("DATABASE_URL"):
     if find_spec("psycopg") is None:
         raise ImproperlyConfigured('DATABASE_URL needs the PostgreSQL driver. Install it with the extra "postgres".')
     DATABASES["default"] = environ.Env.db_url_config(_database_url)
+    # So that a server which has vanished is noticed in under a minute.
+    _patience = {"connect_timeout": 5, "keepalives_idle": 20, "keepalives_interval": 5, "keepalives_count": 3}
+    DATABASES["default"]["OPTIONS"] = _patience | DATABASES["default"].get("OPTIONS", {})
 DATABASES["default"] |= {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-MEDIA_ROOT = HOME / "files"
 
 REDIS_URL = _service("REDIS_URL")
 if REDIS_URL:
+    if not REDIS_URL.startswith(("redis://", "rediss://")):
+        raise ImproperlyConfigured("REDIS_URL must be like redis://:password@host:6379/0, or start with rediss://.")
     # Sign-in's rate limits count in the cache, which web processes must therefore share.
-    CACHES = {"default": {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}}
+    CACHES: dict[str, dict[str, Any]] = {
+        "default": {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}
+    }
+    CACHES["default"]["OPTIONS"] = {"socket_connect_timeout": 2, "socket_timeout": 2}
 
 # Mail
 
@@ -208,7 +226,7 @@ assert _plotly is not None
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_assets / "static", ("plotly", Path(str(_plotly.origin)).parent / "package_data")]
 STORAGES = {
-    "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
+    "default": {"BACKEND": "governance.audit.files.DatabaseStorage"},
     "staticfiles": {"BACKEND": "indexsite.static_files.VersionedStorage"},
 }
 WHITENOISE_USE_FINDERS = True
@@ -237,18 +255,41 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "EXCEPTION_HANDLER": "indexsite.errors.api_exception",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "indexsite.api.policies.Negotiation",
+    "DEFAULT_PAGINATION_CLASS": "indexsite.api.policies.Pages",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    # By person, or by network address for a visitor.
+    "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
+    "DEFAULT_THROTTLE_RATES": {"user": "3000/minute"},
+    "NUM_PROXIES": 1 if SITE_URL.startswith("https://") else 0,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "indexsite",
+    "VERSION": "1",
+    "OAS_VERSION": "3.1.0",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": ["indexsite.api.schema.add_errors", "indexsite.api.schema.add_explanation"],
 }
 
+_log_format = environ.Env().str("INDEXSITE_LOG_FORMAT", default="") or "plain"
+if _log_format not in ("plain", "json"):
+    raise ImproperlyConfigured("INDEXSITE_LOG_FORMAT must be plain or json.")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(processName)s: %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "plain": {"format": "%(asctime)s %(levelname)s %(processName)s: %(message)s"},
+        "json": {"()": "indexsite.logs.JsonFormatter"},
+    },
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": _log_format}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
         "governance": {"level": "INFO"},
+        # A line for each finished job is for machines, and would flood a terminal.
+        "governance.audit.background": {"level": "DEBUG" if _log_format == "json" else "INFO"},
         "indexsite": {"level": "INFO"},
     },
 }

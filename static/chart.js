@@ -1,4 +1,5 @@
-// Draws each [data-chart] from the JSON inside it: days, series, and optionally the live date and marked days.
+// Draws each [data-chart] from the JSON inside it: days, series, and optionally the live date, marked days,
+// and the link that a click on a day follows.
 
 for (const card of document.querySelectorAll("[data-chart]:not([data-drawn])")) {
   card.dataset.drawn = "";
@@ -76,4 +77,8 @@ for (const card of document.querySelectorAll("[data-chart]:not([data-drawn])")) 
   }
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
   draw();
+  // On a touch screen, a tap is the only way to read a level off the chart.
+  if (chart.link && matchMedia("(hover: hover)").matches) {
+    plot.on("plotly_click", ({ points }) => location.assign(`${chart.link}?date=${points[0].x}`));
+  }
 }

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.generics import GenericAPIView, ListAPIView
 from rest_framework.request import Request
@@ -74,6 +75,7 @@ class ProposalDetail(_ProposalView):
     def get(self, request: Request, pk: int) -> Response:
         return Response(ProposalSerializer(self.get_object()).data)
 
+    @extend_schema(request=ProposalEditSerializer)
     def patch(self, request: Request, pk: int) -> Response:
         """Edits an open proposal, which voids any votes on it."""
         proposal, changes = self.get_object(), self.given(ProposalEditSerializer)
@@ -86,6 +88,7 @@ class ProposalDetail(_ProposalView):
 
 
 class Submission(_ProposalView):
+    @extend_schema(request=SubmissionSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Opens the consultation or the vote."""
         proposal = self.get_object()
@@ -94,6 +97,7 @@ class Submission(_ProposalView):
 
 
 class Votes(_ProposalView):
+    @extend_schema(request=VoteSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Casts your vote, or declares a conflict."""
         proposal = self.get_object()

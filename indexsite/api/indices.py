@@ -1,76 +1,62 @@
-"""The indices, their levels, compositions and versions."""
+"""The indices and their versions."""
 
-from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from rest_framework import serializers
-from rest_framework.exceptions import NotFound
+from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from governance.catalogue.models import Scope
-from governance.catalogue.visibility import Viewer
-from governance.publication.compositions import lines_on
-from indexsite.api.tables import Table, TableView, parameters
+from governance.catalogue.models import Index, Version
+from indexsite.api.schema import table_schema
+from indexsite.api.tables import CsvRenderer, Table, TableView, parameters
+from indexsite.search import matching
+
+
+class IndexQuery(serializers.Serializer[Any]):
+    q = serializers.CharField(required=False, allow_blank=True, help_text="A name, code, ISIN or ticker.")
+
+
+class IndexRow(serializers.Serializer[Any]):
+    code = serializers.CharField()
+    name = serializers.CharField()
+    isin = serializers.CharField(allow_blank=True)
+    ticker = serializers.CharField(allow_blank=True)
+    currency = serializers.CharField()
+    access = serializers.ChoiceField(Index.Access.values)
+    live_on = serializers.DateField(help_text="Earlier levels are back-tested.")
+    ends_on = serializers.DateField(allow_null=True)
+    family = serializers.CharField()
 
 
 class Indices(TableView):
+    is_paged = True
+
+    @table_schema("indices", IndexRow, IndexQuery)
     def get(self, request: Request) -> Response:
-        indices = Viewer(request.user).indices()
-        columns = ["code", "name", "isin", "ticker", "currency", "access", "live_on", "ends_on"]
-        return self.answer(Table("indices", [*columns, "family"], list(indices.values_list(*columns, "family__name"))))
+        """The indices that the caller may know of."""
+        indices = matching(self.viewer.indices(), parameters(IndexQuery, request).get("q", ""))
+        columns = list(IndexRow().fields)
+        return self.answer(Table("indices", columns, list(indices.values_list(*columns[:-1], "family__name"))))
 
 
-class LevelsQuery(serializers.Serializer[Any]):
-    to = serializers.DateField(default=date.max)
-    known_at = serializers.DateTimeField(required=False)
-
-    def get_fields(self) -> dict[str, Any]:
-        return {"from": serializers.DateField(default=date.min), **super().get_fields()}
-
-
-class Levels(TableView):
-    def get(self, request: Request, code: str) -> Response:
-        index, query = Viewer(request.user).index(code, Scope.LEVELS), parameters(LevelsQuery, request)
-        levels = index.levels.filter(day__range=(query["from"], query["to"]))
-        if "known_at" in query:
-            levels = levels.filter(published_at__lte=query["known_at"])
-        rows = [
-            (
-                day,
-                Decimal(level),
-                "restated" if is_restated else "live" if day >= index.live_on else "back-tested",
-                version,
-            )
-            for day, level, is_restated, version in levels.latest_revisions().values_list(
-                "day", "published", "is_restated", "version"
-            )
-        ]
-        about = {"index": index.code, "currency": index.currency}
-        return self.answer(Table(f"{index.code}-levels", ["date", "level", "status", "version"], rows, about))
-
-
-class CompositionQuery(serializers.Serializer[Any]):
-    date = serializers.DateField(required=False)
-
-
-class Composition(TableView):
-    def get(self, request: Request, code: str) -> Response:
-        viewer = Viewer(request.user)
-        index, day = viewer.index(code, Scope.WEIGHTS), parameters(CompositionQuery, request).get("date")
-        level = (index.levels.filter(day=day) if day else index.levels.all()).latest_revisions().last()
-        if level is None:
-            raise NotFound(f"{index.code} has no level on {day}." if day else f"{index.code} has no level yet.")
-        columns = ["date", "instrument", "name", "currency", "country", "weight"]
-        columns += ["shares", "price", "fx", "divisor"] if viewer.may(index, Scope.PRICES) else []
-        rows = [(level.day, *line)[: len(columns)] for line in lines_on(index, level.day)]
-        return self.answer(Table(f"{index.code}-composition-{level.day}", columns, rows, {"index": index.code}))
+class VersionRow(serializers.Serializer[Any]):
+    number = serializers.IntegerField()
+    effective = serializers.DateField(allow_null=True, help_text="The first version holds from the start.")
+    origin = serializers.ChoiceField(Version.Origin.values)
+    summary = serializers.CharField(allow_blank=True)
+    definition = serializers.CharField(help_text="YAML.")
+    guideline = serializers.CharField(allow_blank=True, help_text="Markdown.")
 
 
 class Versions(TableView):
+    is_paged = True
+    # A cell of a workbook is too small for a guideline.
+    renderer_classes = [JSONRenderer, CsvRenderer]
+
+    @table_schema("versions", VersionRow, has_workbook=False, index=serializers.CharField())
     def get(self, request: Request, code: str) -> Response:
-        index = Viewer(request.user).index(code)
-        columns = ["number", "effective", "origin", "summary", "definition", "guideline"]
+        """Every version of the methodology, oldest first."""
+        index, columns = self.viewer.index(code), list(VersionRow().fields)
         rows = list(index.family.versions.values_list(*columns))
         return self.answer(Table(f"{index.code}-versions", columns, rows, {"index": index.code}))

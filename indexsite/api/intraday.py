@@ -13,6 +13,7 @@ from governance.catalogue.licensing.downloads import log_download
 from governance.catalogue.models import Scope
 from governance.catalogue.visibility import Viewer
 from governance.intraday.models import IndicativeLevel
+from indexsite.api.schema import table_schema
 from indexsite.api.tables import Table, TableView, parameters
 
 _COLUMNS = ["time", "level", "change", "status", "quoted_at", "quoted_weight", "stale", "suspect"]
@@ -23,7 +24,28 @@ class IntradayQuery(serializers.Serializer[Any]):
     after = serializers.DateTimeField(required=False, help_text="Only the levels that are later than this.")
 
 
+class IntradayRow(serializers.Serializer[Any]):
+    time = serializers.DateTimeField()
+    level = serializers.FloatField()
+    change = serializers.FloatField(allow_null=True)
+    status = serializers.ChoiceField(["indicative"])
+    quoted_at = serializers.DateTimeField(allow_null=True)
+    quoted_weight = serializers.FloatField()
+    stale = serializers.BooleanField()
+    suspect = serializers.BooleanField()
+
+
 class Intraday(TableView):
+    @table_schema(
+        "intraday",
+        IntradayRow,
+        IntradayQuery,
+        is_paged=False,
+        index=serializers.CharField(),
+        currency=serializers.CharField(),
+        date=serializers.DateField(allow_null=True),
+        kept_for_days=serializers.IntegerField(),
+    )
     def get(self, request: Request, code: str) -> Response:
         """One day's indicative levels, oldest first."""
         viewer = Viewer(request.user)

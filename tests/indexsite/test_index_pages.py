@@ -1,5 +1,6 @@
 """The front page, an index's pages and its downloads, for those who may and may not see them."""
 
+import math
 from datetime import date
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 from governance.access.actions import add_organisation, set_organisation
 from governance.catalogue.licensing.actions import grant_licence
 from governance.catalogue.models import Index, Scope
-from tests.support.indices import PAIR, add_family, load
+from tests.support.indices import DOUBLE, PAIR, add_family, load
 
 LEVELS = "/api/v1/indices/PAIR/levels/"
 
@@ -97,3 +98,45 @@ def test_a_review_is_public_as_its_changes_and_staff_see_why_a_name_is_out(pair,
     assert client.get("/indices/TOP/reviews/").status_code == 403
     client.force_login(cast.staff)
     assert "Number 3 by size, for 2 places" in client.get("/indices/TOP/reviews/?q=share+a").text
+
+
+def test_indices_are_compared_and_found_only_where_their_levels_are_open(pair, client):
+    page = client.get("/compare/?index=pair&index=DOUBLE")
+    assert [line["levels"][-1] for line in page.context["chart"]["series"]] == [105, 110.12]
+    assert "+10.1%" in page.text
+    assert [index.code for index in client.get("/compare/?q=doubled").context["found"]] == ["DOUBLE"]
+    Index.objects.filter(code="DOUBLE").update(access="restricted")
+    assert "DOUBLE</" not in client.get("/compare/?index=PAIR&index=DOUBLE").text
+
+
+def test_a_date_leads_to_the_explanation_of_its_level(pair, client):
+    assert client.get("/indices/PAIR/levels/?date=2024-01-11").url == "/indices/PAIR/levels/2024-01-11/"
+    assert "/indices/PAIR/levels/2024-01-11/" in client.get("/indices/PAIR/").text
+    weekend = client.get("/indices/PAIR/levels/2024-01-13/")
+    assert (weekend.status_code, "/levels/2024-01-12/" in weekend.text) == (404, True)
+
+
+def test_the_factsheet_needs_the_levels_and_the_statement_is_open(pair, client):
+    sheet = client.get("/indices/PAIR/factsheet/")
+    assert "50.48%" in sheet.text  # AAA, at 53 of 105
+    assert sheet.context["breakdowns"] == {
+        "Country": [("US", pytest.approx(1))],
+        "Currency": [("USD", pytest.approx(1))],
+    }
+    Index.objects.update(access="restricted")
+    assert client.get("/indices/PAIR/factsheet/").status_code == 403
+    assert "first put to users for 28 days" in client.get("/indices/PAIR/statement/").text
+
+
+def test_a_volatility_control_shows_its_exposure_and_explains_its_move(pair, client, run_jobs):
+    control = "{block: volatility_control, target: 10%, windows: [2], lag: 0, days_per_year: 250, fee: 3.6%}"
+    definition = DOUBLE.replace("DOUBLE", "CALM").replace("{block: leverage, factor: 2}", control)
+    add_family(definition.replace("date: 2024-01-08", "date: 2024-01-10"))
+    run_jobs()
+    exposure = 0.1 / math.sqrt(250 / 2 * (math.log(1.02) ** 2 + math.log(104 / 102) ** 2))
+    assert client.get("/indices/CALM/exposure/").context["exposure"]["series"][0]["levels"][0] == round(
+        exposure * 100, 2
+    )
+    terms = client.get("/api/v1/indices/CALM/levels/2024-01-11/").json()["steps"][1]["terms"]
+    assert [term["effect"] for term in terms] == pytest.approx([-exposure / 104, -0.0001])
+    assert client.get("/indices/PAIR/exposure/").status_code == 404

@@ -1,0 +1,1 @@
+"""Accounting to clients: the explanation of a level, and the evidence pack."""

@@ -1,0 +1,1 @@
+"""A zip with which anyone can check an index's levels for themselves."""

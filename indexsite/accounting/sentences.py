@@ -1,0 +1,1 @@
+SENTENCES = {"evidence.requested": "asked for {subject}"}

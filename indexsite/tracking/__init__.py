@@ -1,0 +1,1 @@
+"""The daily files that a tracker needs."""
