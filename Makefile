@@ -1,14 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+PARALLEL ?= --numprocesses 2 --dist loadfile
 
-.PHONY: demo test lint browser constraints
+.PHONY: demo test test-postgres lint browser constraints
 
 demo: $(INSTALLED)
 	$(BIN)/indexsite demo $(ARGS)
 
 test: $(INSTALLED) browser
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest $(PARALLEL) $(ARGS)
+
+# What uses a database or a broker, again on throw-away instances of PostgreSQL and Redis.
+test-postgres: $(INSTALLED) browser
+	.ci/with-postgres $(BIN)/pytest $(PARALLEL) -m database $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff format --check .

@@ -6,6 +6,6 @@ if settings.DEMO:
     from indexsite.demo import illustrations, jobs, quotes
 
     if not settings.DEMO_DATA:
-        job("demo.feed", every=10, queue=Queue.UPLOADS)(jobs.feed)
+        job("demo.feed", every=10, queue=Queue.FILES)(jobs.feed)
         job("demo.illustrate", every=3)(illustrations.go_on)
         job("demo.quotes", every=quotes.EVERY_SECONDS)(quotes.feed)

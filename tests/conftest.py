@@ -17,6 +17,17 @@ from tests.support.database import drop_triggers
 from tests.support.site import Site
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "database: uses a database or a broker, and so runs on both set-ups")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.get_closest_marker("django_db") or {"db", "transactional_db", "site", "demo"} & set(item.fixturenames):
+            item.add_marker("database")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def flushable_tables():
     """The flush after a transactional test would trip the triggers. Its post_migrate signal restores them."""

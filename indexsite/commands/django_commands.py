@@ -1,12 +1,12 @@
 """Runs one of Django's own commands on the site."""
 
-from contextlib import nullcontext
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from django.core.management import execute_from_command_line
+from django.core.management import CommandError, call_command, execute_from_command_line
 
 from indexsite.home import Home, Mark
+from indexsite.refusal import Refusal
 from indexsite.startup import all_or_nothing, start_django
 
 # These are about the code, so they leave the user's home alone.
@@ -18,6 +18,17 @@ def main(argv: list[str]) -> int:
         home = Home(Path(scratch)) if argv[0] in STATELESS else Home.locate()
         home.set_up(home.mark() or Mark("site"))
         start_django(home)
-        with all_or_nothing() if argv[0] == "migrate" else nullcontext():
+        if argv[0] == "migrate":
+            _migrate(argv[1:])
+        else:
             execute_from_command_line(["indexsite", *argv])
     return 0
+
+
+def _migrate(arguments: list[str]) -> None:
+    """Not as from a command line, after which Django closes the connection and would undo the transaction."""
+    try:
+        with all_or_nothing():
+            call_command("migrate", *arguments)
+    except CommandError as error:
+        raise Refusal(str(error)) from error

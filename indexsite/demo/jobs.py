@@ -38,7 +38,7 @@ def feed() -> None:
         take_in(None, dataset if after else with_mishaps(dataset), f"{_SOURCE}{until}")
 
 
-@job("demo.take_folder", lock="demo.take_folder", queue=Queue.UPLOADS)
+@job("demo.take_folder", lock="demo.take_folder", queue=Queue.FILES)
 def take_folder(folder: str) -> None:
     """Takes the user's files in, and imports the built-in families that they can serve."""
     report_progress("Reading the data folder")

@@ -35,6 +35,10 @@ def test_the_command_line_itself_loads_neither_django_nor_celery():
         ("demo", ["demo", "--data", "tests"], "set up with simulated data. Add --reset"),
         ("demo", ["demo", "--reset", "--data", "nowhere"], "nowhere is not a folder"),
         ("site", ["flush"], "there is no command"),
+        ("site", ["changepassword"], "there is no command"),
+        ("demo", ["worker"], "is the home of a demo"),
+        ("site", ["worker", "--queues", "daily,fast"], "there is no queue 'fast'"),
+        ("site", ["restore", "README.md"], "is not a backup"),
     ],
 )
 def test_a_refused_command_leaves_the_home_as_it_was(site, kind, command, words):
@@ -90,7 +94,7 @@ def test_first_admin_then_verify_then_tampering(site):
     assert sound.returncode == 0
     assert site.sql("SELECT hash FROM audit_entry")[-1][0] in sound.stdout
 
-    site.sql("DROP TRIGGER audit_entry_no_update")
+    site.sql(f"DROP TRIGGER {'append_only ON audit_entry' if site.is_on_postgresql else 'audit_entry_no_update'}")
     site.sql("UPDATE audit_entry SET actor_name = 'Someone else'")
     unsound = site.run("verify")
     assert (unsound.returncode, unsound.stderr) == (1, "fault: audit entry 1 (person.added) has been changed\n")

@@ -46,6 +46,9 @@ def test_a_mail_server_is_used_by_a_site_and_never_by_a_demo(settings_with, tmp_
     [
         ("INDEXSITE_URL", "indices.example.com"),
         ("INDEXSITE_URL", "https://example.com/indices"),
+        ("INDEXSITE_PROXY", "proxy.example.com"),
+        ("INDEXSITE_SECRET_KEY", "short"),
+        ("REDIS_URL", "127.0.0.1:6379"),
         ("EMAIL_URL", "mail.example.com"),
         ("EMAIL_URL", "smtps://mail.example.com:465"),
         ("EMAIL_URL", "smtp://mail.example.com:port"),

@@ -1,7 +1,6 @@
 """A real site's processes: how they work, die and stop."""
 
 import signal
-import sys
 from contextlib import suppress
 
 import psutil
@@ -9,15 +8,16 @@ import pytest
 
 from indexsite.supervisor import WORKERS
 from tests.support.site import is_alive, wait_until
+from tests.support.site_with_jobs import WITH_JOBS
 
 
 def start(site):
-    return site.start("serve", command=[sys.executable, "-m", "tests.support.site_with_jobs"])
+    site.command = WITH_JOBS
+    return site.start("serve")
 
 
 def enqueue(site, *calls):
-    imports = "from tests.support.site_with_jobs import register; from governance.audit.background import enqueue"
-    site.shell(f"{imports}; register(); " + "; ".join(f"enqueue({call})" for call in calls))
+    site.shell("from governance.audit.background import enqueue; " + "; ".join(f"enqueue({call})" for call in calls))
 
 
 def jobs(site, columns="state"):
@@ -31,7 +31,7 @@ def start_a_long_job(site):
 
 def finish_the_long_job(site):
     (site.home / "go").touch()
-    # Far sooner than the sweeper would notice a silence.
+    # Sooner than the sweeper would notice a silence.
     wait_until(lambda: jobs(site) == [("done",)], "the job to finish", seconds=30)
 
 
@@ -48,13 +48,16 @@ def finish_the_long_job(site):
 def test_a_stop_leaves_no_process_and_the_next_start_finishes_the_job(site, stop, status, crashes):
     start_a_long_job(start(site))
     children = site.children()
-    assert len(children) >= 2 + WORKERS
+    assert len(children) >= 2 + len(WORKERS)
     stop(site)
     assert site.process.wait(timeout=10) == status
     wait_until(lambda: not any(map(is_alive, children)), "every child to end", seconds=10)
     assert "Traceback" not in site.output
     assert "ERROR" not in site.output
 
+    # Another machine's worker might hold the job, so on PostgreSQL only silence shows that it is lost.
+    if site.is_on_postgresql and crashes:
+        site.sql("UPDATE audit_job SET heartbeat_at = '2020-01-01'")
     finish_the_long_job(start(site))
     assert jobs(site, "attempts, crashes") == [(2, crashes)]
 
@@ -92,7 +95,7 @@ def test_the_site_stops_when_its_processes_keep_dying(site):
 def test_workers_run_jobs_side_by_side_unless_they_share_a_lock(site):
     calls = [f"'test.wait', name='{name}', lock='{lock}'" for name, lock in [("a", "x"), ("b", "x"), ("c", "y")]]
     enqueue(start(site), *calls)
-    wait_until(lambda: jobs(site).count(("running",)) == WORKERS, "every worker to be busy")
+    wait_until(lambda: jobs(site).count(("running",)) == len(WORKERS) - 1, "every slow worker to be busy")
     assert ("queued",) in jobs(site)[:2]
     for name in "abc":
         (site.home / name).touch()

@@ -15,8 +15,8 @@ class Queue(StrEnum):
     INTRADAY = "intraday"
     # Closes, and routine work that takes seconds at most.
     DAILY = "daily"
-    # Slow too, but apart, so that an evening's prices don't stand at the end of a line of back-tests.
-    UPLOADS = "uploads"
+    # Slow too, but apart, so that an evening's prices and clients' files don't stand behind a line of back-tests.
+    FILES = "files"
     SLOW = "slow"
 
 
