@@ -1,6 +1,7 @@
 """The kinds of array that the engine passes around, and look-ups in arrays of days."""
 
 from datetime import date
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +13,16 @@ Positions = NDArray[np.intp]
 
 DAY = np.dtype("datetime64[D]")
 NO_DAY = np.datetime64("NaT", "D")
+_EPOCH = date(1970, 1, 1).toordinal()
 
 
 def as_days(*days: date) -> Days:
-    return np.array(days, dtype=DAY)
+    # By their ordinals, since NumPy takes thirty times as long over a date.
+    return (np.fromiter(map(date.toordinal, days), np.int64, len(days)) - _EPOCH).view(DAY)
 
 
 def day_at(days: Days, row: int | np.intp) -> date:
-    day: date = days[row].item()
-    return day
+    return cast(date, days.item(row))
 
 
 def row_from(days: Days, day: date) -> int:

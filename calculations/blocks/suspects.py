@@ -1,7 +1,6 @@
 """Price moves too large to trust: a missed split, closes that were already adjusted, pence for pounds."""
 
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 
@@ -15,13 +14,7 @@ from calculations.working import Finding
 def note_suspect_moves(context: Context, pricing: Pricing) -> None:
     """Looks at the lines that the journal shows as held."""
     limit = context.suspect_move
-    holding_on = cache(lambda row: context.journal.holding_on(pricing.day(row)))
-    for row, column in sorted(set(_cells_to_look_at(context, pricing))):
-        holding = holding_on(row)
-        if not holding or column not in holding.columns or column in holding.exited:
-            continue
-        if pricing.repriced[row - 1 : row + 1, column].any():
-            continue
+    for row, column in _cells_to_look_at(context, pricing):
         expected = pricing.ex_close(row, column) * pricing.fx[row - 1, column]
         # An estimate, such as the stated price of a line that has not traded yet, is no yardstick.
         if np.isnat(pricing.dated[row - 1, column]) or not expected > 0:
@@ -40,11 +33,16 @@ def note_suspect_moves(context: Context, pricing: Pricing) -> None:
 
 
 def _cells_to_look_at(context: Context, pricing: Pricing) -> Iterator[tuple[int, int]]:
+    """Of the lines that are held at the market's price, those that moved far or had an event."""
     limit = context.suspect_move
     with np.errstate(divide="ignore", invalid="ignore"):
         growth = pricing.values[1:] / pricing.values[:-1]
-    for cell in np.flatnonzero((growth > 1 + limit) | (growth < 1 - limit)).tolist():
-        row, column = divmod(cell, len(pricing.names))
-        yield row + 1, column
+    is_odd = np.zeros(pricing.values.shape, bool)
+    is_odd[1:] = (growth > 1 + limit) | (growth < 1 - limit)
     for row, events in pricing.events.items():
-        yield from ((row, pricing.columns[event.instrument]) for event in events)
+        is_odd[row, [pricing.columns[event.instrument] for event in events]] = True
+    for row in np.flatnonzero(is_odd.any(axis=1)).tolist():
+        if holding := context.journal.holding_on(pricing.day(row)):
+            is_looked_at = is_odd[row] & ~pricing.repriced[row - 1] & ~pricing.repriced[row]
+            columns = holding.columns[is_looked_at[holding.columns]].tolist()
+            yield from ((row, column) for column in columns if column not in holding.exited)

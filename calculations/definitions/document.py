@@ -1,5 +1,6 @@
 """YAML as plain mappings, lists and text that remember their lines, and the merging of changes into them."""
 
+import re
 from typing import Any
 
 import yaml
@@ -9,6 +10,8 @@ from calculations.problems import InputError, Problem, suggestion
 MAX_CHARACTERS, MAX_VALUES, MAX_DEPTH = 1_000_000, 100_000, 30
 # What tells the items of a list apart, so that a change can name one.
 _ITEM_KEYS = ("name", "block", "instrument", "index")
+_UNPRINTABLE = re.compile(r"[\0\ud800-\udfff]")
+_FAST_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class Mapping(dict[str, Any]):
@@ -33,12 +36,15 @@ class Items(list[Any]):
         self.lines = lines
 
 
-def parse(text: str, file: str) -> Mapping:
-    """Every scalar stays text until the schema says what it is, so the country NO never becomes false."""
+def parse(text: str, file: str, *, is_trusted: bool = False) -> Mapping:
+    """Every scalar stays text until the schema says what it is, so the country NO never becomes false.
+
+    Only text of our own making is trusted to libyaml. It is ten times as fast, but deep nesting would crash it.
+    """
     if len(text) > MAX_CHARACTERS:
         raise InputError(Problem(f"A definition may have at most {MAX_CHARACTERS:,} characters.", file))
     try:
-        root = yaml.compose(text, yaml.SafeLoader)
+        root = yaml.compose(text, _FAST_LOADER if is_trusted else yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         hint = " Indent with spaces, not tabs." if "\\t" in str(error.problem) else ""
@@ -76,7 +82,7 @@ class _Builder:
         return mapping
 
     def _text(self, node: yaml.ScalarNode) -> str:
-        if any(character == "\0" or "\ud800" <= character <= "\udfff" for character in node.value):
+        if _UNPRINTABLE.search(node.value):
             raise self._refusal("This has an escape that stands for no printable character.", node)
         return str(node.value).strip()
 

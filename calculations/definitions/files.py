@@ -64,8 +64,8 @@ def decoded(content: bytes, file: str = "") -> str:
         raise InputError(Problem("This is not UTF-8 text. Save the file as UTF-8.", file, line)) from None
 
 
-def parse_definition(text: str, file: str = "") -> Methodology:
-    document = parse(text, file)
+def parse_definition(text: str, file: str = "", *, is_trusted: bool = False) -> Methodology:
+    document = parse(text, file, is_trusted=is_trusted)
     rules = document.without(*Envelope.model_fields)
     for key in rules.keys() - Rulebook.model_fields.keys():
         if hint := suggestion(key, Envelope.model_fields):
@@ -104,7 +104,10 @@ _Dumper.add_representer(list, _Dumper.represent_list)
 @cache
 def built_in() -> dict[str, Methodology]:
     """The built-in families, by the stem of their file."""
-    return {path.stem: read_definition(path) for path in sorted(BUILT_IN.glob("*.yaml"))}
+    return {
+        path.stem: parse_definition(path.read_text("utf-8"), str(path), is_trusted=True)
+        for path in sorted(BUILT_IN.glob("*.yaml"))
+    }
 
 
 def _rulebook(rules: Mapping, file: str) -> Rulebook:

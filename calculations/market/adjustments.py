@@ -1,12 +1,13 @@
 """The records as one index sees them, once its extraordinary adjustments are among the events."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from functools import cached_property
 
 from calculations.market.dataset import EVENT_TYPES, Dataset
+from calculations.market.event_table import by_ex_date
 from calculations.market.events import DIVIDENDS, REMOVAL, REPLACEMENT, REPRICING, TREATMENT, Event
-from calculations.market.records import Listing, Records
+from calculations.market.records import ListedComponent, Listing, Records
 from calculations.market.universe import Universe
 
 _FIRST_EXIT = EVENT_TYPES.index("merger")
@@ -29,13 +30,27 @@ class AdjustedRecords(Records):
         return self._unadjusted.universe
 
     @cached_property
-    def _events(self) -> list[Event]:
-        events = [*self._treated_events(), *self.adjustments]
-        return sorted(events, key=lambda event: (event.ex_date, _ORDER.index(event.type), event.instrument))
+    def component_lists(self) -> dict[str, dict[date, list[ListedComponent]]]:
+        return self._unadjusted.component_lists
 
-    def _treated_events(self) -> Iterator[Event]:
+    def events(self, after: date, until: date) -> Sequence[Event]:
+        return self._adjusted(self._unadjusted.events(after, until), by_ex_date(self.adjustments, after, until))
+
+    def events_of(self, instrument: str, after: date, until: date) -> Sequence[Event]:
+        own = (row for row in by_ex_date(self.adjustments, after, until) if row.instrument == instrument)
+        return self._adjusted(self._unadjusted.events_of(instrument, after, until), own)
+
+    @cached_property
+    def spin_offs_and_exits(self) -> Sequence[Event]:
+        return self._adjusted(self._unadjusted.spin_offs_and_exits, ())
+
+    def _adjusted(self, events: Iterable[Event], adjustments: Iterable[Event]) -> list[Event]:
+        both = [*self._treated(events), *adjustments]
+        return sorted(both, key=lambda event: (event.ex_date, _ORDER.index(event.type), event.instrument))
+
+    def _treated(self, events: Iterable[Event]) -> Iterator[Event]:
         treatments = {(row.ex_date, row.instrument): row.other for row in self.adjustments if row.type == TREATMENT}
-        for event in self._unadjusted.events(date.min, date.max):
+        for event in events:
             treatment = treatments.get((event.ex_date, event.instrument))
             if treatment != "ignore":
                 yield event._replace(type=treatment) if treatment and event.type in DIVIDENDS else event

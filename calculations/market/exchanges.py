@@ -1,10 +1,12 @@
 """The days on which exchanges are open, recorded as they are used so that a run can be repeated."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from calculations.arrays import DAY, Days, Flags
 from calculations.problems import Stop, suggestion
@@ -60,11 +62,25 @@ def _library_year(exchange: str, year: int) -> Flags:
         return _library_years[exchange, year]
 
 
+@contextmanager
+def _holidays_of(first: int, last: int) -> Iterator[None]:
+    """By default, pandas works out each holiday from 1970 to 2200, which takes nine tenths of a calendar's time."""
+    from pandas.tseries.holiday import AbstractHolidayCalendar as Holidays
+
+    default = Holidays.start_date, Holidays.end_date
+    Holidays.start_date, Holidays.end_date = pd.Timestamp(first, 1, 1), pd.Timestamp(last, 12, 31)
+    try:
+        yield
+    finally:
+        Holidays.start_date, Holidays.end_date = default
+
+
 def _build_years(exchange: str, first: int) -> None:
     import exchange_calendars  # slow to import, and many indices need no exchange
 
     def build(last: int) -> None:
-        calendar = exchange_calendars.get_calendar(exchange, start=f"{first}-01-01", end=f"{last}-12-31")
+        with _holidays_of(first - 1, last + 1):
+            calendar = exchange_calendars.get_calendar(exchange, start=f"{first}-01-01", end=f"{last}-12-31")
         sessions = calendar.sessions.to_numpy().astype(DAY)
         for year in range(first, last + 1):
             _library_years[exchange, year] = np.isin(_days_of(year), sessions)

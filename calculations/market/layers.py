@@ -46,7 +46,10 @@ def _panel(panels: list[Panel]) -> Panel:
     dates = np.unique(np.concatenate([panel.dates for panel in panels])).astype(DAY)
     names = tuple(dict.fromkeys(name for panel in panels for name in panel.names))
     whole = Panel(dates, names, np.full((len(dates), len(names)), np.nan))
-    for panel in panels:
+    first, *later = panels
+    # The first is mostly the whole history. Its columns come first, and there is nothing under it.
+    whole.values[dates.searchsorted(first.dates), : len(first.names)] = first.values
+    for panel in later:
         cells = np.ix_(dates.searchsorted(panel.dates), np.array([whole.columns[name] for name in panel.names]))
         whole.values[cells] = np.where(np.isnan(panel.values), whole.values[cells], panel.values)
     return whole

@@ -30,10 +30,11 @@ class IndexLevels:
 
 
 class Market:
-    def __init__(self, dataset: Dataset, exchanges: Exchanges | None = None) -> None:
+    def __init__(self, dataset: Dataset, exchanges: Exchanges | None = None, records: Records | None = None) -> None:
+        """`records` are that dataset's, where another market has indexed them already."""
         self.dataset = dataset
         self.exchanges = exchanges or Exchanges()
-        self.records = Records(dataset)
+        self.records = records or Records(dataset)
         self.indices: Mapping[str, IndexLevels] = {}
         self._shared: dict[Hashable, Any] = {}
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from calculations.arrays import NO_DAY, Days, Flags, Floats, Positions, as_days, day_at, row_from
+from calculations.arrays import NO_DAY, Days, Flags, Floats, Positions, as_days, day_at
 from calculations.market.events import REPLACEMENT, Event
 from calculations.market.fixings import Conversion
 from calculations.market.quotes import Quotes
@@ -166,26 +166,29 @@ class Pricing:
             closes = closes if len(closes) == len(rows) else closes[rows - rows[0]]
             if not np.isnan(closes).any():
                 return self.quotes.rounded(closes, self.names), np.broadcast_to(self.days[:, None], shape)
-        sources = panel.last_rows[np.ix_(rows, columns)]
+        sources = panel.last_rows.take(rows, axis=0).take(columns, axis=1)
         unknown = (sources < 0) | (rows < 0)[:, None] | (columns < 0)
         closes = self.quotes.rounded(np.where(unknown, np.nan, panel.values[sources, columns]), self.names)
-        dated = np.where(unknown, NO_DAY, panel.dates[sources])
+        dated = np.where(unknown, NO_DAY, panel.dates.take(sources))
         self._carry_across_events(closes, dated)
         return closes, dated
 
     def _carry_across_events(self, closes: Floats, dated: Days) -> None:
-        records = self.quotes.market.records
+        records, last = self.quotes.market.records, self.day(-1)
+        columns, dates = list[int](), list[date]()
         for column in np.flatnonzero((dated != self.days[:, None]).any(axis=0)).tolist():
-            name, column_dates = self.names[column], dated[:, column]
-            events = records.events_of(name, column_dates[0].item() or date.min, self.day(-1))
-            ex_dates = [event.ex_date for event in events]
-            if spin_off := records.spin_offs.get(name):
-                ex_dates = sorted([spin_off.ex_date, *ex_dates])
-            for ex_date in ex_dates:
-                row = row_from(self.days, ex_date)
-                if row < len(self.days) and not column_dates[row] >= np.datetime64(ex_date):
-                    still_carried = ~(column_dates[row:] >= np.datetime64(ex_date))
-                    try:
-                        closes[row:, column][still_carried] = self.quotes.price(name, self.day(row))
-                    except Stop:  # it stops only an index that needs this price, and `refusal` then says why
-                        closes[row:, column][still_carried] = np.nan
+            name = self.names[column]
+            own = [event.ex_date for event in records.events_of(name, dated[0, column].item() or date.min, last)]
+            if (spin_off := records.spin_offs.get(name)) and spin_off.ex_date <= last:
+                own = sorted([spin_off.ex_date, *own])
+            columns += [column] * len(own)
+            dates += own
+        ex_dates = as_days(*dates)
+        rows = self.days.searchsorted(ex_dates)
+        for place in np.flatnonzero(~(dated[rows, columns] >= ex_dates)).tolist():
+            row, column = int(rows[place]), columns[place]
+            still_carried = ~(dated[row:, column] >= ex_dates[place])
+            try:
+                closes[row:, column][still_carried] = self.quotes.price(self.names[column], self.day(row))
+            except Stop:  # it stops only an index that needs this price, and `refusal` then says why
+                closes[row:, column][still_carried] = np.nan

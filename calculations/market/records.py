@@ -1,6 +1,5 @@
 """Look-ups in a dataset's records. Each is indexed on first use, and serves every index on that data."""
 
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -10,7 +9,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from calculations.arrays import DAY, Days, as_days
-from calculations.market.dataset import EVENT_TYPES, Dataset
+from calculations.market.dataset import Dataset
+from calculations.market.event_table import EventTable, by_ex_date
 from calculations.market.events import EXITS, REMOVAL, REPLACEMENT, SPIN_OFFS, TYPE_OF_ACTION, Event
 from calculations.market.universe import Universe
 
@@ -43,11 +43,6 @@ def _rows(frame: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, ...]]:
     return zip(*(plain(frame[column]) for column in columns), strict=True)
 
 
-def _by_ex_date(events: Sequence[Event], after: date, until: date) -> Sequence[Event]:
-    first, last = (bisect_right(events, day, key=lambda event: event.ex_date) for day in (after, until))
-    return events[first:last]
-
-
 class Records:
     def __init__(self, dataset: Dataset) -> None:
         self._dataset = dataset
@@ -63,37 +58,38 @@ class Records:
         return {instrument: sorted(rows) for instrument, rows in listings.items()}
 
     @cached_property
-    def _events(self) -> list[Event]:
-        columns = (*Event._fields[:-2], "_file", "_line")
-        events = [Event(*row) for row in _rows(self._dataset.events, *columns)]
-        order = {name: place for place, name in enumerate(EVENT_TYPES)}
-        return sorted(events, key=lambda event: (event.ex_date, order[event.type], event.instrument, event.other))
-
-    @cached_property
-    def _events_by_instrument(self) -> dict[str, list[Event]]:
-        events = defaultdict(list)
-        for event in self._events:
-            events[event.instrument].append(event)
-        return dict(events)
+    def _events(self) -> EventTable:
+        return EventTable(self._dataset.events)
 
     def events(self, after: date, until: date) -> Sequence[Event]:
         """The events with an ex-date in that span, in the order in which they apply."""
-        return _by_ex_date(self._events, after, until)
+        return self._events.between(after, until)
 
     def events_of(self, instrument: str, after: date, until: date) -> Sequence[Event]:
-        return _by_ex_date(self._events_by_instrument.get(instrument, ()), after, until)
+        return by_ex_date(self._events.of_instrument(instrument), after, until)
+
+    @cached_property
+    def spin_offs_and_exits(self) -> Sequence[Event]:
+        return self._events.of_types(SPIN_OFFS | EXITS)
 
     @cached_property
     def spin_offs(self) -> dict[str, Event]:
         """The event that first distributes each new line."""
-        return {event.other: event for event in reversed(self._events) if event.type in SPIN_OFFS}
+        return {event.other: event for event in reversed(self.spin_offs_and_exits) if event.type in SPIN_OFFS}
 
     @cached_property
     def _exit_dates(self) -> dict[str, date]:
-        return {event.instrument: event.ex_date for event in reversed(self._events) if event.type in EXITS}
+        return {event.instrument: event.ex_date for event in reversed(self.spin_offs_and_exits) if event.type in EXITS}
 
     def has_exited(self, instrument: str, day: date) -> bool:
         return self._exit_dates.get(instrument, date.max) <= day
+
+    def exited(self, instruments: Iterable[str], day: date) -> set[str]:
+        """Those of them that `has_exited` holds for."""
+        possible = self._exit_dates.keys() | {adjustment.instrument for adjustment in self.adjustments}
+        return (
+            {name for name in possible.intersection(instruments) if self.has_exited(name, day)} if possible else set()
+        )
 
     @cached_property
     def adjustments_by_index(self) -> dict[str, list[Event]]:
@@ -106,12 +102,12 @@ class Records:
         return {code: sorted(rows, key=lambda row: row[:3]) for code, rows in adjustments.items()}
 
     def replacements(self, after: date, until: date) -> list[Event]:
-        return [row for row in _by_ex_date(self.adjustments, after, until) if row.type == REPLACEMENT]
+        return [row for row in by_ex_date(self.adjustments, after, until) if row.type == REPLACEMENT]
 
     def is_taken_out(self, instrument: str, day: date) -> bool:
         """Whether an adjustment has removed it, or has replaced it and no later one has brought it back."""
         replaced = False
-        for row in _by_ex_date(self.adjustments, date.min, day):
+        for row in by_ex_date(self.adjustments, date.min, day):
             if row.type == REMOVAL and row.instrument == instrument:
                 return True
             if row.type == REPLACEMENT and instrument in (row.instrument, row.other):
@@ -124,7 +120,7 @@ class Records:
 
     def with_spin_offs(self, instruments: Iterable[str], after: date, until: date) -> set[str]:
         names = set(instruments)
-        for event in self.events(after, until):
+        for event in by_ex_date(self.spin_offs_and_exits, after, until):
             if event.type in SPIN_OFFS and event.instrument in names:
                 names.add(event.other)
         return names

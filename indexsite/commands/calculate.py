@@ -1,9 +1,11 @@
 """Calculate indices from a data folder, with no database and no server."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -24,6 +26,17 @@ from indexsite.commands.read import add_reading_options, reading_options
 _FILES = ("levels.csv", "compositions.csv", "reviews.csv")
 
 
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """Nearly all that a run makes is needed to its end, so searching it for garbage only costs time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+@_without_collector()
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="indexsite calculate", description=__doc__)
     parser.add_argument("indices", nargs="+", metavar="INDEX", help="a built-in code, or the path of a definition file")
@@ -95,10 +108,11 @@ def _tables(calculation: Calculation) -> Iterator[tuple[str, str]]:
         weights = ((when, *line) for when, composition in adopted.items() for line in composition.items())
         yield "compositions.csv", csv_text(["date", "instrument", "weight"], weights)
     if calculation.reviews:
+        dated = ((str(review.day), str(review.adoption_day or ""), review) for review in calculation.reviews)
         decisions = (
-            (review.day, review.adoption_day, name, "yes" if selected else "no", *reason)
-            for review in calculation.reviews
-            for name, selected, *reason in review.decisions
+            (day, adoption_day, name, "yes" if selected else "no", rule, detail, rank)
+            for day, adoption_day, review in dated
+            for name, selected, rule, detail, rank in review.decisions
         )
         header = ["date", "adoption", "instrument", "selected", "rule", "detail", "rank"]
         yield "reviews.csv", csv_text(header, decisions)

@@ -1,6 +1,6 @@
 """A basket's shares, and how corporate actions change them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -79,13 +79,13 @@ class Book:
     def market_value(self, row: int) -> float:
         return float(self.holding(row, row + 1).market_values()[0])
 
-    def buy(self, values: Mapping[str, float], row: int) -> None:
+    def buy(self, names: Iterable[str], values: Floats | float, row: int) -> None:
         """Adds shares worth those amounts at the closes of `row`."""
-        columns = np.array([self.pricing.columns[name] for name in values], np.intp)
+        columns = np.fromiter(map(self.pricing.columns.__getitem__, names), np.intp)
         closes = self.pricing.require(self.pricing.values[row, columns], row, columns)
         for column in columns[closes == 0].tolist():
             raise self.pricing.refusal(row, column)
-        self.shares[columns] += 1.0 if self.treatment.one_share_each else np.fromiter(values.values(), float) / closes
+        self.shares[columns] += 1.0 if self.treatment.one_share_each else values / closes
 
     def sell(self, names: Iterable[str]) -> None:
         for name in names:

@@ -1,9 +1,11 @@
 """Takes a basket through its days. Shares change at events and adoptions, and between those a level is one product."""
 
 import math
-from collections.abc import Iterable
+import operator
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import date
+from itertools import repeat
 
 import numpy as np
 
@@ -194,9 +196,9 @@ class _Run:
         members = frozenset(self._not_exited(self.members, day))
         return Reviewing(self.context, day, members, self.rules.snapshot_max_age_days)
 
-    def _not_exited(self, names: Iterable[str], day: date) -> list[str]:
-        has_exited = self.context.market.records.has_exited
-        return [name for name in names if not has_exited(name, day)]
+    def _not_exited(self, names: Collection[str], day: date) -> list[str]:
+        exited = self.context.market.records.exited(names, day)
+        return [name for name in names if name not in exited] if exited else list(names)
 
     def _select(self, day: date, schedule: Schedule | None, at_once: date) -> _Pending | None:
         reviewing = self._reviewing(day)
@@ -222,7 +224,7 @@ class _Run:
 
     def _by_price(self, names: Iterable[str], day: date) -> dict[str, float]:
         book, row = self._new_book(), row_from(self.days, day)
-        book.buy(dict.fromkeys(names, 1.0), row)
+        book.buy(names, 1.0, row)
         return _weights(book.line_values(row))
 
     def _start(self) -> None:
@@ -270,9 +272,9 @@ class _Run:
         day = self.pricing.day(row)
         if not (names := self._not_exited(pending.weights, day)):
             raise Stop(day, f"Every name of the review of {pending.review_day} has exited by {day}.")
-        per_weight = market_value / math.fsum(pending.weights[name] for name in names)
+        weights = list(map(pending.weights.__getitem__, names))
         book = self._new_book()
-        book.buy({name: pending.weights[name] * per_weight for name in names}, row)
+        book.buy(names, np.array(weights) * (market_value / math.fsum(weights)), row)
         return book
 
     def _adopt(self, pending: _Pending, fixed: Book | None, row: int) -> None:
@@ -303,7 +305,7 @@ class _Run:
         }
         book = self._new_book(self.book.state())
         book.sell(values.keys() - staying)
-        book.buy(joining, row)
+        book.buy(joining, np.array(list(joining.values())), row)
         return book, staying | joining.keys()
 
     def _take_on(
@@ -316,10 +318,11 @@ class _Run:
         step: float = 0.0,
     ) -> None:
         book.treatment = self.rules.treatment
-        self.book, self.members = book, {name for name in members if book.holds(name)}
         old, new = _weights(old_values), _weights(book.line_values(row))
-        turnover = math.fsum(abs(new.get(name, 0) - old.get(name, 0)) for name in old.keys() | new.keys()) / 2
-        additions, deletions = tuple(sorted(new.keys() - old.keys())), tuple(sorted(old.keys() - new.keys()))
+        self.book, self.members = book, members.intersection(new)
+        additions, deletions = tuple(sorted(set(new).difference(old))), tuple(sorted(set(old).difference(new)))
+        changes = map(operator.sub, new.values(), map(old.get, new, repeat(0.0)))
+        turnover = math.fsum([*map(abs, changes), *(abs(old[name]) for name in deletions)]) / 2
         self.journal.adoptions[self.pricing.day(row)] = Adoption(
             pending.review_day, book.holding(row, row + 1), new, additions, deletions, turnover if old else 1.0, step
         )

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
+from itertools import compress
 from typing import Annotated, Literal
 
 import numpy as np
@@ -46,7 +47,7 @@ class _Proportional(Rule):
         sizes = self._sizes(reviewing, picked, names)
         if not sizes.any():
             raise Stop(reviewing.day, f"Every name selected on {reviewing.day} would have a weight of zero.")
-        names, sizes = [name for name, size in zip(names, sizes, strict=True) if size], sizes[sizes > 0]
+        names, sizes = list(compress(names, sizes.tolist())), sizes[sizes > 0]
         weights = self._capped(reviewing, names, sizes) if self.cap or self.group_cap else sizes / sizes.sum()
         return dict(zip(names, weights.tolist(), strict=True))
 

@@ -54,6 +54,10 @@ class FixedComponents(Selection):
             raise ValueError(f"has weights that add up to {percent(round(total, 10))}, not 100%")
         return self
 
+    def needs(self) -> set[Need]:
+        # Every close asks, and the general search through hundreds of components' fields is slow.
+        return {need for component in self.components for need in component.own_needs()}
+
     def sentences(self) -> list[str]:
         lines = (part.name + (f" ({percent(part.weight)})" if part.weight else "") for part in self.components)
         return [f"The components are {listed(lines)}."]

@@ -46,7 +46,8 @@ class Reviewing:
         """Names that people have chosen, with successors for those that were replaced, and without the exited."""
         for replacement in self.context.market.records.replacements(date.min, self.day):
             weights = handed_on(weights, replacement)
-        return {name: weight for name, weight in weights.items() if not self.has_exited(name)}
+        exited = self.context.market.records.exited(weights, self.day)
+        return {name: weight for name, weight in weights.items() if name not in exited}
 
     def last_days(self, count: int) -> Days:
         """That many calculation days, ending with the review's."""
