@@ -7,7 +7,6 @@ from django.db import transaction
 
 from calculations.market.dataset import Dataset
 from calculations.market.events import Event
-from calculations.market.market import Market
 from governance.announcements.editions import publish
 from governance.announcements.events import events_in, events_on, indices_touched, is_short
 from governance.announcements.markup import in_words
@@ -18,7 +17,7 @@ from governance.audit.log import take_turn
 from governance.catalogue.dependants import with_dependants
 from governance.catalogue.models import Index
 from governance.marketdata.models import Batch
-from governance.marketdata.store import dataset_after, last_batch
+from governance.marketdata.store import dataset_after, last_batch, market_after
 
 # An event that comes in later than this is a gap in the history being filled. Its correction has a notice of its own.
 LATE = timedelta(days=14)
@@ -28,7 +27,7 @@ def announce_events() -> None:
     today, batch = clock.today(), last_batch()
     watch = EventWatch.objects.first() or EventWatch(pk=1, batch=0, day=today)
     daily = with_dependants(Index.objects.exclude(constituents=None))
-    market = Market(dataset_after(batch))
+    market = market_after(batch)
     arrived, changed_days = _changes(market.dataset, watch.batch, batch, today - LATE)
     announced_days = set(Announcement.objects.exclude(ex_date=None).values_list("ex_date", flat=True))
     coming_days = {day for day in _ex_dates(market.dataset) if day >= watch.day}

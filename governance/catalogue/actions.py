@@ -110,9 +110,13 @@ def add_version(
 
 def follow_version_in_force(family: Family) -> None:
     rulebook = family.methodology().version_on(clock.today()).rulebook
-    Family.objects.filter(pk=family.pk).exclude(name=rulebook.name).update(name=rulebook.name)
-    for code, rules in rulebook.indices.items():
-        Index.objects.filter(code=code).exclude(**_particulars(rules)).update(**_particulars(rules))
+    # Every close comes here, and on SQLite even an update of no rows would wait for the other writers.
+    for index in Index.objects.filter(family=family).select_related("family"):
+        if index.family.name != rulebook.name:
+            Family.objects.filter(pk=family.pk).update(name=rulebook.name)
+        particulars = _particulars(rulebook.indices[index.code])
+        if any(getattr(index, name) != value for name, value in particulars.items()):
+            Index.objects.filter(pk=index.pk).update(**particulars)
 
 
 def _particulars(rules: schema.IndexRules) -> dict[str, str]:

@@ -13,7 +13,8 @@ from governance.audit.append_only import AppendOnlyModel, SealedModel
 
 @lru_cache(maxsize=4096)
 def rulebook_of(definition: str) -> schema.Rulebook:
-    return parse_definition(definition).versions[0].rulebook
+    """Of a definition that the site has written itself."""
+    return parse_definition(definition, is_trusted=True).versions[0].rulebook
 
 
 class Family(models.Model):

@@ -1,18 +1,24 @@
 """The data as it stood after a batch."""
 
-from collections.abc import Iterable, Iterator
-from datetime import date, datetime
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from functools import lru_cache
 
 import numpy as np
 from django.db.models import Max
 
 from calculations.market.changes import first_day
 from calculations.market.dataset import Dataset, Panel
+from calculations.market.exchanges import Exchanges
 from calculations.market.layers import Layer, overlaid
+from calculations.market.market import Market
+from calculations.market.records import Records
 from governance.marketdata.models import Batch
 
-# The last data that this process put together, and its batches. The next request mostly just adds one.
-_latest: tuple[list[tuple[int, str, datetime]], Dataset] = ([], Dataset())
+# The last data that this process put together, and what tells its last batch from that of any other database.
+# The next request mostly just adds one.
+_latest: tuple[Mapping[str, object] | None, Dataset] = (None, Dataset())
+_records_of = lru_cache(maxsize=1)(Records)
 
 
 def last_batch() -> int:
@@ -21,15 +27,25 @@ def last_batch() -> int:
 
 def dataset_after(number: int) -> Dataset:
     global _latest
-    wanted = list(Batch.objects.filter(number__lte=number).values_list("number", "address", "added_at"))
+    batches = Batch.objects.filter(number__lte=number)
+    wanted = batches.values("number", "address", "added_at").last()
     known, dataset = _latest
-    if known != wanted[: len(known)]:
-        known, dataset = [], Dataset()
-    if added := wanted[len(known) :]:
-        batches = Batch.objects.filter(number__range=(added[0][0], number)).defer(None)
-        dataset = overlaid([Layer(dataset), *(batch.layer() for batch in batches.iterator(chunk_size=50))])
-        _latest = wanted, dataset
+    if known != wanted:
+        if known and batches.filter(**known).exists():
+            batches = batches.filter(number__gt=known["number"])
+        else:
+            dataset = Dataset()
+        if wanted:
+            added = batches.filter(number__lte=wanted["number"]).defer(None).iterator(chunk_size=50)
+            dataset = overlaid([Layer(dataset), *(batch.layer() for batch in added)])
+            _latest = wanted, dataset
     return dataset
+
+
+def market_after(number: int, exchanges: Exchanges | None = None) -> Market:
+    """A market of its own, whose look-ups in the records are built once for all the closes on that data."""
+    dataset = dataset_after(number)
+    return Market(dataset, exchanges, _records_of(dataset))
 
 
 def current_dataset() -> Dataset:

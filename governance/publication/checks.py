@@ -15,6 +15,7 @@ from calculations.market.market import Market
 from calculations.results import Calculation, Level
 from calculations.working import Input
 from governance.announcements.holds import unchecked_events
+from governance.marketdata.models import Suspension
 from governance.marketdata.suspensions import is_suspended
 from governance.publication.models import Release, Review
 
@@ -88,16 +89,25 @@ class Checks:
         listing = self.market.listing(value.series, day)
         if value.dated is None or listing is None or value.series in self.market.indices:
             return None  # a line that has not begun to trade, or an index of ours that has no such day
-        if is_suspended(value.series, day):
+        if value.series in self._ever_suspended and is_suspended(value.series, day):
             return None
         if not listing.exchange:
             # Where a calendar names the funds that must have a value, the rules carry the others.
             waits = may_arrive and not self._rules(day).calendar.priced
             return Obstacle(day, "waiting", f"{value.series} has no value of {day}.") if waits else None
-        if not self.market.are_open([listing.exchange], as_days(day))[0]:
+        if not self._is_open(listing.exchange, day):
             return None
         message = f"{value.series} has no close of {day}, although {listing.exchange} was open."
         return Obstacle(day, "waiting" if may_arrive else "held", message, f"missing {value.series}", value.series)
+
+    @cached_property
+    def _ever_suspended(self) -> set[str]:
+        """Until the day's data has come, every close is missing, and a query for each would be too slow."""
+        return set(Suspension.objects.values_list("instrument", flat=True))
+
+    def _is_open(self, exchange: str, day: date) -> bool:
+        market = self.market
+        return market.shared(("open", exchange, day), lambda: bool(market.are_open([exchange], as_days(day))[0]))
 
     def _unpriced_days(self) -> Iterator[Obstacle]:
         """A day without a NAV is no calculation day, but that is certain only once its cut-off has passed."""

@@ -22,7 +22,7 @@ from governance.publication.models import Run, Standing
 from governance.publication.notices import mail_staff, tell_staff, unannounced_reviews
 from governance.publication.publishing import Outdated, publish
 from governance.publication.rows import review_row
-from governance.publication.standing import write_standing
+from governance.publication.standing import reviews_to_adopt, write_standing
 
 _ONE_DAY = timedelta(days=1)
 # Data that ends within a long weekend of the last cut-off has reached the present.
@@ -37,8 +37,10 @@ def close_family(family: Family) -> None:
     codes = [code for code in calculation_order(indices, with_underlyings([methodology])) if code in indices]
     with suppress(Outdated):  # whatever overtook this close has queued another
         for done, code in enumerate(codes):
-            report_progress(f"Calculating {code}", done / len(codes))
-            _Close(indices[code], methodology, market, batch).run()
+            close = _Close(indices[code], methodology, market, batch)
+            if not close.is_daily:  # a day is over before anyone could read of it
+                report_progress(f"Calculating {code}", done / len(codes))
+            close.run()
 
 
 class _Close:
@@ -48,6 +50,7 @@ class _Close:
         self.underlyings = inputs.last_underlying_runs(index)
         self.market = inputs.with_underlyings(market, self.underlyings)
         self.previous = index.runs.last()
+        self.is_daily = Standing.objects.filter(index=index, is_daily=True).exists()
         self.rules = methodology.rules_on(index.code, self.now.date())
         self.until = min(self.rules.close.last_closed_day(self.now), index.ends_on or date.max)
 
@@ -57,7 +60,7 @@ class _Close:
         return self.previous.until + _ONE_DAY if self.previous else self.rules.start.date
 
     def run(self) -> None:
-        is_daily = Standing.objects.filter(index=self.index, is_daily=True).exists()
+        is_daily = self.is_daily
         obstacles = [] if is_daily else self._history()
         if not obstacles:
             is_daily, obstacles = True, self._days()
@@ -112,7 +115,7 @@ class _Close:
 
     def _obstacles(self, calculation: Calculation) -> list[Obstacle]:
         last = self.index.levels.latest_revisions().last()
-        stored = self.index.reviews.standing().filter(adoption_day__gte=self.first)
+        stored = reviews_to_adopt(self.index, self.first)
         reviews = [*stored, *(review_row(self.index, review) for review in calculation.reviews)]
         checks = Checks(
             calculation, self.market, self.now, self.first, self.until, last.unrounded if last else None, reviews
@@ -128,11 +131,11 @@ class _Close:
 
     def _waiting_for_underlyings(self, until: date) -> list[Obstacle]:
         behind = [code for code, levels in self.market.indices.items() if (levels.as_of or date.min) < until]
-        due = self.rules.calendar.scheduled(self.market, self.first, until) if behind else ()
+        due = self.rules.calendar.scheduled(self.market, self.first, until).tolist() if behind else []
         return [
-            Obstacle(self.first, "waiting", f"It is built on {code}, and waits for it.", underlying=code)
+            Obstacle(due[0], "waiting", f"It is built on {code}, and waits for it.", underlying=code)
             for code in behind
-            if len(due)
+            if due
         ]
 
     def _calculate(self, until: date) -> Calculation:

@@ -42,7 +42,7 @@ def are_equal(first: bytes, second: bytes, tolerance: float) -> bool:
 
 
 def composition_on(index: Index, day: date, *, before_rebalance: bool = False) -> Composition | None:
-    chunk = index.holdingschunks.filter(day__lte=day, last_day__gte=day).order_by("run").last()
+    chunk = index.holdingschunks.filter(day__lte=day, last_day__gte=day).order_by("run_id").last()
     if chunk is None:
         return None
     header, arrays = columns.unpack(bytes(chunk.content))

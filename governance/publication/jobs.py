@@ -1,10 +1,10 @@
 from datetime import timedelta
 
-from django.db import InterfaceError, OperationalError
+from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import Q
 
 from governance.audit import canonical, clock
-from governance.audit.background import enqueue, job
+from governance.audit.background import Queue, enqueue, job
 from governance.audit.models import Job
 from governance.catalogue.models import Family
 from governance.publication.checks import Obstacle
@@ -14,9 +14,15 @@ from governance.publication.models import Standing
 from governance.publication.notices import mail_staff
 
 RETRY_AFTER = timedelta(minutes=5)
+_QUEUED_TOGETHER = 100
 
 
-@job("publication.close", lock="family:{family}")
+def _queue_of_close(family: int) -> Queue:
+    """A family's first runs are its history. Once any of its indices is due each evening, it must not wait."""
+    return Queue.DAILY if Standing.objects.filter(index__family=family, is_daily=True).exists() else Queue.SLOW
+
+
+@job("publication.close", lock="family:{family}", queue=_queue_of_close)
 def close(family: int) -> None:
     try:
         close_family(Family.objects.get(pk=family))
@@ -36,22 +42,35 @@ def close(family: int) -> None:
 
 @job("publication.wake_all")
 def wake_all() -> None:
-    for family in Family.objects.order_by("pk"):
-        enqueue("publication.close", family=family.pk)
+    _queue_closes(list(Family.objects.order_by("pk").values_list("pk", flat=True)))
     for name in ("publication.correct", "announcements.announce_events", "oversight.check_fund_sizes"):
         enqueue(name)
 
 
-@job("publication.correct", lock="corrections")
+@job("publication.correct", lock="corrections", queue=Queue.SLOW)
 def correct() -> None:
-    run_corrections()
+    try:
+        run_corrections()
+    except (OperationalError, InterfaceError):
+        raise  # the job is run again
+    except Exception as error:
+        mail_staff("Published levels could not be held against new data", repr(error), f"correct {clock.today()}")
+        raise
 
 
 @job("publication.queue_closes", every=5)
 def queue_closes() -> None:
     due = Family.objects.filter(Q(indices__standing__next_look_at__lte=clock.now()) | Q(indices__standing=None))
-    # A close that is under way will set the next look itself, and one that has just failed would only fail again.
-    recent = Q(state=Job.State.FAILED, finished_at__gt=clock.now() - RETRY_AFTER) | Q(state=Job.State.RUNNING)
+    # A close that waits or runs will set the next look itself, and one that has just failed would only fail again.
+    recent = Q(state=Job.State.FAILED, finished_at__gt=clock.now() - RETRY_AFTER)
+    recent |= Q(state__in=[Job.State.QUEUED, Job.State.RUNNING])
     busy = set(Job.objects.filter(recent, name="publication.close").values_list("arguments__family", flat=True))
-    for family in set(due.values_list("pk", flat=True)) - busy:
-        enqueue("publication.close", family=family)
+    _queue_closes(sorted(set(due.values_list("pk", flat=True)) - busy))
+
+
+def _queue_closes(families: list[int]) -> None:
+    """Many to a transaction, since each would otherwise wait its turn among the closes that have begun."""
+    for first in range(0, len(families), _QUEUED_TOGETHER):
+        with transaction.atomic():
+            for family in families[first : first + _QUEUED_TOGETHER]:
+                enqueue("publication.close", family=family)

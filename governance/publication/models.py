@@ -44,6 +44,7 @@ class Run(SealedModel):
 
     class Meta:
         ordering = ["pk"]
+        indexes = [models.Index(fields=["index", "until"])]
 
     def __str__(self) -> str:
         return f"run {self.pk} of {self.index}"
@@ -52,7 +53,9 @@ class Run(SealedModel):
 class LevelQuerySet(models.QuerySet["Level"]):
     def latest_revisions(self) -> "LevelQuerySet":
         """Of these, the newest for each day. A day whose level was withdrawn has none."""
-        later = self.filter(index=OuterRef("index"), day=OuterRef("day"), revision__gt=OuterRef("revision"))
+        later = Level.objects.filter(index=OuterRef("index"), day=OuterRef("day"), revision__gt=OuterRef("revision"))
+        # Our own conditions stand apart, or SQLite would search a whole range of days again for each day.
+        later = later.filter(Exists(self.filter(pk=OuterRef("pk"))))
         return self.filter(~Exists(later)).exclude(published="").order_by("day")
 
 
@@ -106,6 +109,9 @@ class HoldingsChunk(RunResult):
 
     last_day = models.DateField()
     content = models.BinaryField()
+
+    class Meta:
+        indexes = [models.Index(fields=["index", "last_day", "day"])]
 
     def __str__(self) -> str:
         return f"the compositions of {self.index} from {self.day}"

@@ -52,7 +52,6 @@ def tell_of_findings(run: Run, calculation: Calculation) -> None:
         elif kind == "review_failed":
             body = f"{message}\n\n{mail.absolute_url(reverse('index_reviews', args=[index.code]))}?date={day}"
             mail.send(addresses(Role.COMMITTEE), f"The review of {index.code} on {day} failed", body)
-    enqueue("announcements.announce_events")
 
 
 def tell_staff(index: Index, obstacles: list[Obstacle], *, is_late: bool) -> None:

@@ -23,16 +23,17 @@ def publish(run: Run, calculation: Calculation) -> Run:
     with transaction.atomic():
         take_turn()
         if (
-            index.runs.only("pk").last() != run.previous
+            index.runs.values_list("pk", flat=True).last() != run.previous_id
             or index.family.versions.count() != run.last_version
             or Index.objects.filter(pk=index.pk, ends_on__lt=run.until).exists()
         ):
             raise Outdated
-        if run.kind == Run.Kind.CLOSE and first_day_touched(run.last_batch) <= run.until:
+        has_newer_data = run.last_batch < last_batch()
+        if has_newer_data and run.kind == Run.Kind.CLOSE and first_day_touched(run.last_batch) <= run.until:
             raise Outdated  # better late than with a value that is known to be superseded
         save_run(run, calculation, rows)
         checked, _ = CheckedBatch.objects.get_or_create(index=index, defaults={"number": run.last_batch})
-        if run.last_batch < last_batch():  # data came in during the run, perhaps for its days
+        if has_newer_data:  # it came in during the run, perhaps for its days
             CheckedBatch.objects.filter(pk=checked.pk, number__gt=run.last_batch).update(number=run.last_batch)
             enqueue("publication.correct")
         if run.kind == Run.Kind.CLOSE:

@@ -1,12 +1,15 @@
 """An index's published levels, as arrays."""
 
 from datetime import date
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
+from django.db.models import F, QuerySet, TextField
+from django.db.models.functions import Cast
 
 from calculations.arrays import DAY, Days, Floats
 from governance.catalogue.models import Index
+from governance.publication.models import Level
 
 
 class Series(NamedTuple):
@@ -15,5 +18,12 @@ class Series(NamedTuple):
 
 
 def published_series(index: Index, since: date = date.min) -> Series:
-    rows = list(index.levels.filter(day__gte=since).latest_revisions().values_list("day", "published"))
-    return Series(np.array([day for day, _ in rows], DAY), np.array([level for _, level in rows], float))
+    return series_of(index.levels.filter(day__gte=since), "published")
+
+
+def series_of(levels: QuerySet[Level], figure: Literal["published", "unrounded"]) -> Series:
+    """Of their latest revisions, read without a subquery and with days as text, which NumPy takes far faster."""
+    rows = levels.order_by("day", "revision").values_list(Cast("day", TextField()), "published", F(figure))
+    latest = {day: value if published else None for day, published, value in rows}
+    standing = {day: value for day, value in latest.items() if value is not None}
+    return Series(np.array(list(standing), DAY), np.array(list(standing.values()), float))

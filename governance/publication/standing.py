@@ -10,10 +10,12 @@ from calculations.arrays import Floats, row_until
 from calculations.definitions.schema import Close, IndexRules
 from calculations.market.market import Market
 from governance.audit import canonical
+from governance.audit.background import enqueue
+from governance.audit.log import take_turn
 from governance.catalogue.models import Constituent, Index
 from governance.publication.checks import Obstacle
 from governance.publication.holdings import composition_on
-from governance.publication.models import Standing
+from governance.publication.models import Review, Standing
 from governance.publication.outlook import coming_days
 from governance.publication.series import published_series
 
@@ -24,12 +26,12 @@ def write_standing(
     index: Index, rules: IndexRules, market: Market, now: datetime, obstacles: list[Obstacle], *, is_daily: bool
 ) -> None:
     close = rules.close
-    run, summary = index.runs.only("until").last(), _summary(index)
+    until, summary = index.runs.values_list("until", flat=True).last(), _summary(index)
     states = {obstacle.state for obstacle in obstacles}
     state = next((state for state in Standing.State if state in states), Standing.State.PUBLISHED)
-    if not obstacles and run and summary and summary["day"] < run.until:
+    if not obstacles and until and summary and summary["day"] < until:
         state = Standing.State.DISRUPTED
-    if not obstacles and not run:
+    if not obstacles and not until:
         state = Standing.State.WAITING
     next_look_at: datetime | None = _next_look(close, now)
     # An index that ends because its data has, ends at its last level. One that is held needs its decision first.
@@ -41,22 +43,35 @@ def write_standing(
         "obstacles": canonical.plain([obstacle._asdict() for obstacle in obstacles]),
         "is_daily": is_daily,
         "next_look_at": next_look_at,
-        "coming": canonical.plain(list(coming_days(rules, market, run.until))) if run and next_look_at else [],
-        "as_of": run.until if run else None,
+        "coming": canonical.plain(list(coming_days(rules, market, until))) if until and next_look_at else [],
+        "as_of": until,
     }
+    # An index that is not yet daily, or has ended, has no constituents.
+    held = _held_on(index, summary["day"]) if summary and is_daily and next_look_at else set()
     with transaction.atomic():
-        Standing.objects.update_or_create(index=index, defaults=standing | summary)
-        _copy_constituents(index, summary["day"] if summary and is_daily and next_look_at else None)
+        take_turn()  # before any row, since queueing a job takes it
+        if not Standing.objects.filter(index=index).update(**standing, **summary):
+            Standing.objects.update_or_create(index=index, defaults=standing | summary)
+        _copy_constituents(index, held)
 
 
-def _copy_constituents(index: Index, day: date | None) -> None:
-    """For the apps that come before this one. An index that is not yet daily, or has ended, has none."""
-    held = set(composition.instruments) if day and (composition := composition_on(index, day)) else set()
-    for review in index.reviews.standing().filter(adoption_day__gt=day) if day else ():
-        held |= review.weights.keys()
-    known = set(index.constituents.values_list("instrument", flat=True))
-    index.constituents.filter(instrument__in=known - held).delete()
-    Constituent.objects.bulk_create(Constituent(index=index, instrument=name) for name in held - known)
+def _held_on(index: Index, day: date) -> set[str]:
+    held = set(composition.instruments) if (composition := composition_on(index, day)) else set()
+    return held.union(*(review.weights for review in reviews_to_adopt(index, day + timedelta(days=1))))
+
+
+def reviews_to_adopt(index: Index, since: date) -> list[Review]:
+    reviews = index.reviews.filter(adoption_day__gte=since)
+    # There is mostly none, and finding that out is much cheaper than asking which of them stand.
+    return list(reviews.standing()) if reviews.exists() else []
+
+
+def _copy_constituents(index: Index, held: set[str]) -> None:
+    """For the apps that come before this one."""
+    if held != (known := set(index.constituents.values_list("instrument", flat=True))):
+        index.constituents.filter(instrument__in=known - held).delete()
+        Constituent.objects.bulk_create(Constituent(index=index, instrument=name) for name in held - known)
+        enqueue("announcements.announce_events")
 
 
 def _next_look(close: Close, now: datetime) -> datetime:

@@ -18,6 +18,7 @@ _PAGE_SIZE = 50
 def home(request: HttpRequest) -> HttpResponse:
     viewer, search = Viewer(request.user), request.GET.get("q", "").replace("\0", "").strip()
     indices = viewer.indices().select_related("standing").order_by("family__name", "family", "code")
+    indices = indices.defer("standing__obstacles")  # one for each component, while a close waits for its data
     for word in search.split()[:10]:
         indices = indices.filter(
             Q(name__icontains=word) | Q(code__icontains=word) | Q(isin__iexact=word) | Q(ticker__icontains=word)
@@ -29,7 +30,8 @@ def home(request: HttpRequest) -> HttpResponse:
     ]
     setup = Job.objects.filter(name__startswith="demo.").exclude(progress_text="").last()
     setup = setup if setup and setup.state != Job.State.DONE else None
-    is_busy = closes or Job.objects.filter(name__regex=r"^demo\.|wake_all", finished_at=None).exists()
+    unfinished = Job.objects.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING])
+    is_busy = closes or unfinished.filter(name__regex=r"^demo\.|wake_all").exists()
     context = {
         "rows": rows,
         "page": page,

@@ -12,7 +12,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from calculations.market.market import Market
 from governance.access.models import Policy, Role
 from governance.access.permissions import INSIDERS, has_role
 from governance.access.views import for_roles
@@ -23,7 +22,7 @@ from governance.audit.background.liveness import scheduler_is_alive, worker_is_a
 from governance.audit.background.registry import periodic_jobs
 from governance.audit.models import Job
 from governance.catalogue.models import Constituent, Index
-from governance.marketdata.store import current_dataset
+from governance.marketdata.store import last_batch, market_after
 from governance.oversight.models import MethodologyReview, Proposal
 from governance.publication.models import Correction, Review, Standing
 from governance.publication.progress import closes_under_way
@@ -88,7 +87,7 @@ def calendar(request: HttpRequest) -> HttpResponse:
 
 def _ex_dates(today: date, until: date) -> Iterator[Entry]:
     held, by_kind = set(Constituent.objects.values_list("instrument", flat=True)), defaultdict(list)
-    for event in Market(current_dataset()).records.events(today - timedelta(days=1), until):
+    for event in market_after(last_batch()).records.events(today - timedelta(days=1), until):
         if event.instrument in held:
             by_kind[event.ex_date, event.type].append(event.instrument)
     for (day, kind), names in by_kind.items():

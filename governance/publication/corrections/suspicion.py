@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Max, Q
+from django.db.models import OuterRef, Subquery
 
 from calculations.market.changes import first_changes
 from calculations.market.market import Market
 from governance.catalogue.models import Index
 from governance.marketdata.store import dataset_after, first_day_touched
+from governance.publication.models import Run
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,8 @@ class Suspect:
 
 def suspects(indices: list[Index], market: Market, batch: int) -> Iterator[Suspect]:
     # The days of a run that saw the newest batch can't have changed.
-    exposed = Index.objects.annotate(until=Max("runs__until", filter=Q(runs__last_batch__lt=batch)))
+    earlier = Run.objects.filter(index=OuterRef("pk"), last_batch__lt=batch).order_by("-until")
+    exposed = Index.objects.annotate(until=Subquery(earlier.values("until")[:1]))
     rows = exposed.filter(until__isnull=False).values_list("pk", "checkedbatch__number", "until")
     wanted, by_checked = {index.pk: index for index in indices}, defaultdict(list)
     for pk, checked, until in (row for row in rows if row[0] in wanted):

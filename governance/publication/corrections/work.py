@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import OuterRef, Subquery
 
 from calculations.market.market import Market
 from governance.audit import clock
@@ -13,13 +13,13 @@ from governance.audit.background import enqueue, report_progress
 from governance.audit.log import record, take_turn
 from governance.catalogue.dependants import with_dependants
 from governance.catalogue.models import Index
-from governance.marketdata.store import dataset_after, last_batch
+from governance.marketdata.store import dataset_after, last_batch, market_after
 from governance.publication.comparing import agree
 from governance.publication.corrections.replay import Replay, replay
 from governance.publication.corrections.restating import restate
 from governance.publication.corrections.routing import decided_together, route_of
 from governance.publication.corrections.suspicion import Suspect, suspects
-from governance.publication.models import CheckedBatch, Correction
+from governance.publication.models import CheckedBatch, Correction, Run
 from governance.publication.notices import mail_staff
 from governance.publication.publishing import Outdated
 
@@ -28,7 +28,7 @@ State = Correction.State
 
 def run_corrections() -> None:
     batch = last_batch()
-    market = Market(dataset_after(batch))
+    market = market_after(batch)
     try:
         _look_at_new_data(market, batch)
         for correction in Correction.objects.filter(state=State.CALCULATING):
@@ -54,16 +54,15 @@ def _is_as_agreed(correction: Correction, replays: list[Replay]) -> bool:
 
 def _look_at_new_data(market: Market, batch: int) -> None:
     behind = Index.objects.filter(checkedbatch__number__lt=batch)
-    last_runs = dict(behind.annotate(last=Max("runs")).values_list("pk", "last"))
+    last_run = Subquery(Run.objects.filter(index=OuterRef("pk")).order_by("-pk").values("pk")[:1])
+    last_runs = dict(behind.values_list("pk", last_run))
     indices = list(behind.filter(pk__in=last_runs).select_related("family").prefetch_related("family__versions"))
     if found := [new for suspect in suspects(indices, market, batch) if (new := _beyond_known(suspect, market))]:
         report_progress("Holding published levels against new data")
         _open(found, market, batch)
     with transaction.atomic():
         take_turn()
-        unmoved = [
-            pk for pk, last in behind.annotate(last=Max("runs")).values_list("pk", "last") if last_runs.get(pk) == last
-        ]
+        unmoved = [pk for pk, last in behind.values_list("pk", last_run) if last_runs.get(pk) == last]
         CheckedBatch.objects.filter(pk__in=unmoved).update(number=batch)
         if behind.exists():
             raise Outdated
