@@ -62,7 +62,7 @@ def calculate(
     reached, market = _restored(state) if state else None, market.for_index(code)
     start = methodology.all_rules(code)[0].start.date
     stretches: list[Stretch] = []
-    until = min([until, *(market.indices[other].as_of or date.min for other in methodology.built_on(code))])
+    until = _as_far_as_underlyings(methodology, code, market, reached.day + _ONE_DAY if reached else start, until)
     stop = None if reached else _why_it_cannot_start(methodology.rules_on(code, start), market, until)
     for version, first, last in _spans(methodology, reached.day + _ONE_DAY if reached else start, until):
         if stop:
@@ -115,6 +115,18 @@ def _why_it_cannot_start(rules: IndexRules, market: Market, until: date) -> Stop
     if until < start:
         return Stop(start, f"It starts on {start}, after {until}, which is the last day to calculate.")
     return None
+
+
+def _as_far_as_underlyings(methodology: Methodology, code: str, market: Market, first: date, until: date) -> date:
+    """An underlying that an amendment has replaced holds up no later day."""
+    for version, since, last in _spans(methodology, first, until):
+        rules = version.rulebook.indices[code]
+        as_of = min((market.indices[other].as_of or date.min for other in rules.built_on), default=last)
+        if as_of < last == until or (
+            as_of < last and len(rules.calendar.scheduled(market, max(as_of + _ONE_DAY, since), last))
+        ):
+            return as_of if since == first else max(as_of, since - _ONE_DAY)
+    return until
 
 
 def _spans(methodology: Methodology, first: date, until: date) -> Iterable[tuple[Version, date, date]]:

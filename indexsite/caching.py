@@ -5,7 +5,7 @@ from django.utils.cache import patch_cache_control
 
 
 def keep_private(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
-    """What an answer holds depends on who asks and on their licence that day, so no cache may pass it on or reuse it."""
+    """An answer depends on who asks and on their licence that day, so no cache may pass it on or reuse it."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)

@@ -292,5 +292,7 @@ class Methodology:
     def all_rules(self, code: str) -> list[IndexRules]:
         return [version.rulebook.indices[code] for version in self.versions]
 
-    def built_on(self, code: str) -> set[str]:
-        return set[str]().union(*(rules.built_on for rules in self.all_rules(code)))
+    def built_on(self, code: str, since: date = date.min) -> set[str]:
+        """Under any version that is in force on that day or later."""
+        versions = self.versions[self.versions.index(self.version_on(since)) :]
+        return set[str]().union(*(version.rulebook.indices[code].built_on for version in versions))

@@ -130,7 +130,8 @@ class _Close:
         return sorted(obstacle for obstacle in obstacles if obstacle.day == min(obstacles).day)
 
     def _waiting_for_underlyings(self, until: date) -> list[Obstacle]:
-        behind = [code for code, levels in self.market.indices.items() if (levels.as_of or date.min) < until]
+        needed = sorted(self.methodology.built_on(self.index.code, self.first))
+        behind = [code for code in needed if (self.market.indices[code].as_of or date.min) < until]
         due = self.rules.calendar.scheduled(self.market, self.first, until).tolist() if behind else []
         return [
             Obstacle(due[0], "waiting", f"It is built on {code}, and waits for it.", underlying=code)

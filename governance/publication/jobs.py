@@ -7,10 +7,11 @@ from governance.audit import canonical, clock
 from governance.audit.background import Queue, enqueue, job
 from governance.audit.models import Job
 from governance.catalogue.models import Family
+from governance.marketdata.store import last_batch
 from governance.publication.checks import Obstacle
 from governance.publication.closing import close_family
 from governance.publication.corrections.work import run_corrections
-from governance.publication.models import Standing
+from governance.publication.models import CheckedBatch, Correction, Standing
 from governance.publication.notices import mail_staff
 
 RETRY_AFTER = timedelta(minutes=5)
@@ -56,6 +57,14 @@ def correct() -> None:
     except Exception as error:
         mail_staff("Published levels could not be held against new data", repr(error), f"correct {clock.today()}")
         raise
+
+
+@job("publication.retry_corrections", every=RETRY_AFTER.total_seconds())
+def retry_corrections() -> None:
+    """A search that failed must not wait for the next data, or a wrong level would stand until then."""
+    unfinished = Correction.objects.filter(state__in=[Correction.State.CALCULATING, Correction.State.AGREED])
+    if unfinished.exists() or CheckedBatch.objects.filter(number__lt=last_batch()).exists():
+        enqueue("publication.correct")
 
 
 @job("publication.queue_closes", every=5)

@@ -13,8 +13,8 @@ from governance.access import mail
 from governance.access.models import Role, User
 from governance.announcements.actions import announce
 from governance.announcements.markup import escaped, in_words
-from governance.announcements.models import Announcement
-from governance.announcements.reviews import draft_review_notice, is_announced
+from governance.announcements.models import Announcement, Draft
+from governance.announcements.reviews import draft_review_notice
 from governance.audit.background import enqueue
 from governance.catalogue.models import Index
 from governance.publication.checks import Obstacle
@@ -25,20 +25,21 @@ from governance.publication.models import Review, Run
 def unannounced_reviews(
     index: Index, reviews: Iterable[Review], calculation: Calculation
 ) -> Iterator[tuple[date, Announcement]]:
-    """Drafts the notice of each review that has none yet. Gives the drafts, each with the day that it holds."""
+    """Drafts the notice of each review whose result is new or has changed. Gives each with the day that it holds."""
     for review in reviews:
         base = calculation.methodology.rules_on(index.code, review.day).base
         # A component list is announced by the proposal that approves it.
         is_by_hand = isinstance(base, Basket) and isinstance(base.selection, ComponentList)
         level = next((level for level in calculation.levels() if level.day == review.day), None)
         is_start = review.day <= calculation.methodology.all_rules(index.code)[0].start.date
-        if review.adoption_day and not (is_by_hand or is_start or is_announced(index, review.day)):
+        if review.adoption_day and not (is_by_hand or is_start):
             composition = level.composition() if level else composition_on(index, review.day, before_rebalance=True)
             held, new = set(composition.instruments if composition else ()), review.weights.keys()
             changes = sorted(new - held), sorted(held - new)
             with transaction.atomic():
                 notice = draft_review_notice(index, review.day, review.adoption_day, *changes, review.weights)
-            yield review.adoption_day, notice
+            if Draft.objects.filter(announcement=notice, authors=None).exists():
+                yield review.adoption_day, notice
 
 
 def tell_of_findings(run: Run, calculation: Calculation) -> None:

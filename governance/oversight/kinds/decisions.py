@@ -14,7 +14,7 @@ from governance.audit.background import enqueue
 from governance.audit.log import record
 from governance.catalogue.dependants import with_dependants
 from governance.catalogue.models import Index
-from governance.oversight.kinds.base import Kind, Notice
+from governance.oversight.kinds.base import ONE_DAY, Kind, Notice
 from governance.publication.corrections.actions import settle
 from governance.publication.models import Correction
 
@@ -66,7 +66,11 @@ class Termination(Kind):
             yield "It names no index."
         yield from (f"{index} is terminated already." for index in indices if index.ends_on)
         outliving = [
-            other for other in with_dependants(indices) if other not in indices and (other.ends_on or date.max) > day
+            other
+            for other in with_dependants(indices)
+            if other not in indices
+            and (other.ends_on or date.max) > day
+            and other.family.methodology().built_on(other.code, day + ONE_DAY) & set(self.terms["indices"])
         ]
         if outliving:
             yield f"{listed(outliving)} would be left without an underlying. Terminate or amend that first."

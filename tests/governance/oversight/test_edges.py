@@ -13,9 +13,9 @@ from governance.oversight.models import Proposal
 from governance.publication.corrections import actions
 from governance.publication.models import Correction, Standing
 from governance.publication.verification import verify_levels
-from tests.governance.oversight.test_kinds import LISTED, components
+from tests.governance.oversight.test_kinds import LISTED, components, termination
 from tests.support.committee import URGENT, amendment, approved, digest, studied, submitted, vote
-from tests.support.indices import DOUBLE, add_family, levels, load, load_closes
+from tests.support.indices import DOUBLE, PAIR, add_family, levels, load, load_closes
 
 
 def tripling(cast, effective="2024-02-01", **fields):
@@ -155,3 +155,15 @@ def test_an_adjustment_that_has_made_a_level_cannot_be_cancelled(pair, cast, tic
 def test_an_adjustment_that_makes_no_sense_is_refused(pair, cast, action, terms, words):
     with pytest.raises(ValidationError, match=words):
         submitted(cast.staff, adjustment(cast, action, 18, **terms))
+
+
+def test_an_underlying_that_was_replaced_holds_nothing_up_and_can_end(pair, cast, tick):
+    add_family(PAIR.replace("PAIR", "OTHER").replace("AAA", "CCC"))
+    tick("2024-01-13T12:10Z")
+    approved(cast, amendment(cast.admin, "DOUBLE", "index: PAIR", "index: OTHER", "2024-01-16", **URGENT))
+    load_closes("2024-01-16", BBB=26, CCC=13.12)
+    tick("2024-01-17T11:00Z")
+    # OTHER has five CCC and two BBB, and goes from 112 to 117.6. DOUBLE gains twice that 5% on 110.117.
+    assert (levels("DOUBLE")["2024-01-16"], Standing.objects.get(index__code="DOUBLE").state) == ("121.13", "published")
+    assert approved(cast, termination(cast, "PAIR", date(2024, 4, 1)))
+    verify_levels()

@@ -297,3 +297,34 @@ def test_a_reviews_result_is_secret_and_holds_its_rebalance_until_it_is_publishe
     check(cast.staff, draft.announcement, Preview(draft).fingerprint)
     tick("2024-01-17T22:10Z")
     assert composition_on(Index.objects.get(code="TOP"), date(2024, 1, 17)).instruments == ["BBB", "CCC"]
+
+
+def test_a_search_for_differences_that_failed_is_made_again(pair, tick, run_jobs, monkeypatch):
+    with monkeypatch.context() as broken:
+        broken.setattr("governance.publication.jobs.run_corrections", lambda: 1 / 0)
+        load_closes("2024-01-12", AAA=54)
+        run_jobs(may_fail=True)
+    assert not Correction.objects.exists()
+    tick("2024-01-13T12:10Z")
+    assert Correction.objects.get().state == "open"
+
+
+def test_a_restatement_that_changes_an_announced_review_holds_it_for_a_new_notice(pair, cast, tick, restate):
+    def sizes(day, *names):
+        load(universe="date,instrument,size\n" + "".join(f"{day},{name},{3 - n}\n" for n, name in enumerate(names)))
+
+    sizes("2024-01-08", "AAA", "BBB", "CCC")
+    sizes("2024-01-16", "CCC", "BBB", "AAA")
+    schedule = "{review: {day: tuesday, nth: 3}, adopt_after_days: 1}"
+    ranked = "{method: ranked, rank_by: size, count: 2}\n      rebalance: " + schedule
+    add_family(PAIR.replace("PAIR", "TOP").replace(PAIR.split("selection: ")[1].splitlines()[0], ranked))
+    tick("2024-01-13T12:10Z")
+    load(prices="date,AAA,BBB,CCC\n2024-01-16,54,26,12\n2024-01-17,55,26,12\n")
+    tick("2024-01-16T22:00Z")
+    check(cast.staff, Draft.objects.get().announcement, Preview(Draft.objects.get()).fingerprint)
+    sizes("2024-01-16", "CCC", "AAA", "BBB")
+    tick("2024-01-16T23:00Z")
+    restate()
+    tick("2024-01-17T22:00Z")
+    assert Draft.objects.get().note == "The result has changed."
+    assert Standing.objects.get(index__code="TOP").state == "held"
