@@ -261,7 +261,7 @@ REST_FRAMEWORK = {
     # By person, or by network address for a visitor.
     "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
     "DEFAULT_THROTTLE_RATES": {"user": "3000/minute"},
-    "NUM_PROXIES": 1 if SITE_URL.startswith("https://") else 0,
+    "NUM_PROXIES": 0,  # the web server has put the visitor's address into REMOTE_ADDR
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "indexsite",
@@ -269,6 +269,7 @@ SPECTACULAR_SETTINGS = {
     "OAS_VERSION": "3.1.0",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
+    "TAGS": [{"name": name} for name in ("indices", "levels", "compositions", "evidence", "announcements")],
     "POSTPROCESSING_HOOKS": ["indexsite.api.schema.add_errors", "indexsite.api.schema.add_explanation"],
 }
 

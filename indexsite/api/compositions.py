@@ -105,7 +105,7 @@ class _Compositions(TableView):
                 limits = f"{MAX_DAYS:,} compositions and {MAX_ROWS:,} rows"
                 raise serializers.ValidationError({"from": f"One answer has at most {limits}. Ask for fewer days."})
         has_prices = any(self.viewer.may(index, Scope.PRICES) for index in indices)
-        return [name for name in Line().fields if has_prices or name not in _LICENSED], rows
+        return [name for name in Line().get_fields() if has_prices or name not in _LICENSED], rows
 
     def _closes(self, index: Index, query: dict[str, Any]) -> Iterable[Level]:
         self.log(index, "composition")

@@ -77,7 +77,7 @@ def table_schema(
     }
     if not has_workbook:
         del responses[200, XlsxRenderer.media_type]
-    parameters = [*([query] if query else []), *(_PAGING if is_paged else [])]
+    parameters: list[Any] = [*([query] if query else []), *(_PAGING if is_paged else [])]
     return extend_schema(operation, parameters, responses=responses)
 
 

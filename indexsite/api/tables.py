@@ -2,12 +2,12 @@
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any, Self
 
-from django.utils.cache import get_conditional_response, patch_cache_control, patch_vary_headers, set_response_etag
+from django.utils.cache import get_conditional_response, patch_vary_headers, set_response_etag
 from rest_framework.permissions import AllowAny
 from rest_framework.renderers import BaseRenderer, JSONRenderer
 from rest_framework.request import Request
@@ -35,11 +35,11 @@ class Table:
         return cls(name, columns, [[row.get(column) for column in columns] for row in rows], about)
 
     def csv(self) -> bytes:
-        return csv_text(self.columns, (map(_as_text, row) for row in self.rows)).encode()
+        return csv_text(self.columns, self.rows).encode()
 
 
 def _as_text(cell: object) -> object:
-    """A published level keeps its decimals, which a float would lose."""
+    """A level keeps its published decimals, and a moment has no plus, which an address would lose."""
     if isinstance(cell, datetime):
         return cell.astimezone(UTC).isoformat().replace("+00:00", "Z")
     return f"{cell:f}" if isinstance(cell, Decimal) else cell
@@ -90,10 +90,10 @@ class XlsxRenderer(BaseRenderer):
 
 
 class ClientView(APIView):
-    """Its answers have an ETag, and no cache may give them to anyone else or without asking again."""
+    """Its answers have an ETag, which counts only once the caller has been let in."""
 
     # What may be seen is for `Viewer` to say, index by index.
-    permission_classes = [AllowAny]
+    permission_classes: Sequence[Any] = [AllowAny]
     _downloads: Sequence[tuple[Index, str]] = ()
 
     @property
@@ -106,7 +106,6 @@ class ClientView(APIView):
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
         response = super().finalize_response(request, response, *args, **kwargs)
-        patch_cache_control(response, private=True, no_cache=True)
         patch_vary_headers(response, ["Authorization", "Cookie"])
         if isinstance(response, Response) and response.status_code == 200 and request.method in ("GET", "HEAD"):
             set_response_etag(response.render())
@@ -119,12 +118,14 @@ class ClientView(APIView):
 class TableView(ClientView):
     renderer_classes = [JSONRenderer, CsvRenderer, XlsxRenderer]
     is_paged = False
-    # Whether JSON gives levels as text, and so with their published decimals.
+    # Whether levels and moments are given as text, which a client can compare or send back as it is.
     is_exact = False
 
     def answer(self, table: Table) -> Response:
         """A file always has the whole table."""
         extension = self.request.accepted_renderer.format
+        if self.is_exact and extension != "xlsx":
+            table = replace(table, rows=[list(map(_as_text, row)) for row in table.rows])
         if extension != "json":
             return Response(table, headers={"Content-Disposition": f'attachment; filename="{table.name}.{extension}"'})
         rows, links = table.rows, dict[str, Any]()
@@ -132,7 +133,7 @@ class TableView(ClientView):
             pages = Pages()
             rows = pages.paginate_queryset(table.rows, self.request) or []  # type: ignore[arg-type]
             links = {"count": len(table.rows), "next": pages.get_next_link(), "previous": pages.get_previous_link()}
-        results = [dict(zip(table.columns, map(_as_text, row) if self.is_exact else row, strict=True)) for row in rows]
+        results = [dict(zip(table.columns, row, strict=True)) for row in rows]
         return Response({**table.about, **links, "results": results})
 
 

@@ -10,7 +10,6 @@ import pandas as pd
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.cache import patch_cache_control
 
 from calculations import performance
 from calculations.arrays import Floats, row_until
@@ -38,9 +37,7 @@ def compare(request: HttpRequest) -> HttpResponse:
     found = [index for index in matching(viewer.indices(), search) if index.code in offered and index not in chosen]
     context = {"chosen": chosen, "found": found[:100], "search": search, "is_cut": len(asked) > len(chosen)}
     series = {index: own for index in chosen if len((own := published_series(index)).days)}
-    response = render(request, "indices/compare.html", context | _comparison(series) | {"most": _MOST_COMPARED})
-    patch_cache_control(response, private=True)
-    return response
+    return render(request, "indices/compare.html", context | _comparison(series) | {"most": _MOST_COMPARED})
 
 
 def _comparison(series: dict[Index, Series]) -> dict[str, Any]:
@@ -86,7 +83,7 @@ def risk(request: HttpRequest, code: str) -> HttpResponse:
         return render_tab(request, viewer, index, "risk")
     days, unrounded, numbers, figures = zip(*rows, strict=True)
     controls = {v.number: volatility_control(v.rulebook.indices[index.code]) for v in index.family.versions.all()}
-    squares = pd.Series(np.log(unrounded)).diff() ** 2
+    squares = pd.Series(np.diff(np.log(unrounded), prepend=np.nan) ** 2)
     realised = np.sqrt(squares.rolling(_VOLATILITY_DAYS).mean() * control.days_per_year).tolist()
     lines = {
         "Exposure": [(own or {}).get("exposure") for own in figures],

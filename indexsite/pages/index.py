@@ -9,7 +9,6 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
-from django.utils.cache import patch_cache_control
 
 from calculations import performance
 from calculations.blocks.overlays.volatility import VolatilityControl
@@ -40,9 +39,7 @@ def render_tab(request: HttpRequest, viewer: Viewer, index: Index, tab: str, **c
         "successor": viewer.indices().filter(pk=index.successor_id or 0).first(),
         "has_exposure": volatility_control(rules_today(index)) is not None,
     }
-    response = render(request, f"indices/{tab}.html", frame | context)
-    patch_cache_control(response, private=True)
-    return response
+    return render(request, f"indices/{tab}.html", frame | context)
 
 
 def rules_today(index: Index) -> IndexRules:

@@ -36,7 +36,8 @@ class Attempt(NamedTuple):
     is_pieced_together: bool
 
 
-class _Span(NamedTuple):
+@dataclass(frozen=True)
+class _Span:
     """The days of one index that one run made."""
 
     index: Index

@@ -84,6 +84,7 @@ def explain(viewer: Viewer, index: Index, level: Level) -> Explanation:
     blocks = list(steps(day, of_base, lines, {value.series: value.value for value in inputs if value.kind == "rate"}))
     version, decided = index.family.versions.get(number=level.version), approved(viewer, index)
     approval = decided.filter(version=version).first()
+    decision = Decision.of(approval) if approval else None
     others = decided.filter(version=None, takes_effect__lte=level.day, takes_effect__gt=(previous or level).day)
     return Explanation(
         index=index.code,
@@ -103,9 +104,7 @@ def explain(viewer: Viewer, index: Index, level: Level) -> Explanation:
         releases=list(sources.releases(day, reader)),
         restatements=list(restatements_of(index, level.day)),
         is_rebalanced=bool(previous) and index.rebalances.standing().filter(day=level.day).exists(),
-        version=RulesUsed(
-            version.number, version.effective, version.origin, version.summary, approval and Decision.of(approval)
-        ),
+        version=RulesUsed(version.number, version.effective, version.origin, version.summary, decision),
         decisions=list(map(Decision.of, others)),
         withheld=[scope for scope, seen in (("weights", day.sees_names), ("prices", day.sees_prices)) if not seen],
     )

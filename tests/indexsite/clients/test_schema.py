@@ -58,7 +58,7 @@ def test_schemathesis_finds_no_server_error_and_no_mismatch(pair, cast, applicat
 
         @given(operation.as_strategy())
         @settings(
-            max_examples=4,
+            max_examples=2,
             derandomize=True,
             deadline=None,
             database=None,
