@@ -20,7 +20,7 @@ from indexsite.refusal import Refusal
 
 HOST = "127.0.0.1"
 # Each worker's queues. The first never starts slow work, and the others help with closes while they have none.
-WORKERS = [["intraday", "daily"], *[["daily", "files", "slow"]] * min(2, os.cpu_count() or 1)]
+WORKERS = [["intraday", "daily"], ["daily", "files", "slow"], ["daily", "files", "slow"]]
 MAX_DEATHS_A_MINUTE = 5
 
 logger = logging.getLogger(__name__)
