@@ -10,6 +10,9 @@ from calculations.market.events import ADJUSTMENTS
 from calculations.market.pricing import Pricing
 from calculations.working import Finding
 
+# Few enough to stay in the processor's cache.
+_ROWS_AT_ONCE = 32
+
 
 def note_suspect_moves(context: Context, pricing: Pricing) -> None:
     """Looks at the lines that the journal shows as held."""
@@ -35,10 +38,12 @@ def note_suspect_moves(context: Context, pricing: Pricing) -> None:
 def _cells_to_look_at(context: Context, pricing: Pricing) -> Iterator[tuple[int, int]]:
     """Of the lines that are held at the market's price, those that moved far or had an event."""
     limit = context.suspect_move
-    with np.errstate(divide="ignore", invalid="ignore"):
-        growth = pricing.values[1:] / pricing.values[:-1]
     is_odd = np.zeros(pricing.values.shape, bool)
-    is_odd[1:] = (growth > 1 + limit) | (growth < 1 - limit)
+    for first in range(0, len(is_odd), _ROWS_AT_ONCE):
+        values = pricing.values[first : first + _ROWS_AT_ONCE + 1]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            growth = values[1:] / values[:-1]
+        is_odd[first + 1 : first + len(values)] = (growth > 1 + limit) | (growth < 1 - limit)
     for row, events in pricing.events.items():
         is_odd[row, [pricing.columns[event.instrument] for event in events]] = True
     for row in np.flatnonzero(is_odd.any(axis=1)).tolist():

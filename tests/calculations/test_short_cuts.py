@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 
 from calculations.arrays import DAY, as_days
 from calculations.definitions.files import BUILT_IN, definition_text, parse_definition, read_definition
-from calculations.market.dataset import records_of
+from calculations.engine import calculate_all
+from calculations.market.dataset import Dataset, Panel, records_of
 from calculations.market.event_table import EventTable
 from calculations.market.exchanges import Exchanges
+from calculations.market.market import Market
 
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 
@@ -64,3 +66,15 @@ def test_events_come_in_the_order_in_which_they_apply_however_they_are_asked_for
     assert places(table.of_instrument("C")) == []
     assert places(table.of_types({"split"})) == [3, 2]
     assert table.of_instrument("B")[0].amount is None
+
+
+def test_a_suspect_move_is_found_on_every_day_of_a_long_run():
+    days = np.busday_offset("2012-01-02", np.arange(100))
+    dataset = Dataset(
+        prices=Panel(days, ("A",), np.array([[10.0], [20.0]] * 50)),
+        instruments=records_of("instruments", [{"instrument": "A", "currency": "USD"}], ""),
+        components=records_of("components", [{"list": "EQUAL", "date": days[0], "instrument": "A"}], ""),
+    )
+    known = {"EQUAL-WEIGHT": read_definition(EXAMPLES / "equal-weight.yaml")}
+    findings = calculate_all(known, known, Market(dataset))["EQUAL-WEIGHT"].findings
+    assert [finding.day for finding in findings] == days[1:].tolist()
