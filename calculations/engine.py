@@ -59,7 +59,7 @@ def calculate(
     methodology: Methodology, code: str, market: Market, until: date, state: Saved | None = None
 ) -> Calculation:
     """The levels after `state`, up to `until`. If data or rules give out, the result ends there and says why."""
-    reached, market = _restored(state) if state else None, market.for_index(code)
+    reached, market = restored(state) if state else None, market.for_index(code)
     start = methodology.all_rules(code)[0].start.date
     stretches: list[Stretch] = []
     until = _as_far_as_underlyings(methodology, code, market, reached.day + _ONE_DAY if reached else start, until)
@@ -84,20 +84,20 @@ def open_day(
 
     None means that its last level stands all day: the day is no calculation day, has closed, or waits for funds' NAVs.
     """
-    version, reached, market = methodology.version_on(day), _restored(state), market.for_index(code)
+    version, reached, market = methodology.version_on(day), restored(state), market.for_index(code)
     rules = version.rulebook.indices[code]
     for earlier, first, last in _spans(methodology, reached.day + _ONE_DAY, day - _ONE_DAY):
         for missing in earlier.rulebook.indices[code].calendar.days(market, first, last)[:1]:
             raise Stop(day, f"{code} has no close of {missing} yet.")
     if day <= reached.day or isinstance(rules.base, FundBasket) or not len(rules.calendar.scheduled(market, day, day)):
         return None
-    context, steps = replace(_context(version, code, market), is_opening=True), list[Step]()
+    context, steps = replace(context_of(version, code, market), is_opening=True), list[Step]()
     track, _ = _run_blocks(rules, context, as_days(reached.day, day), reached.blocks, reached.level, steps)
     _require_currency(rules, track, day)
     return Opening.of(rules, day, context.journal, steps, _scale(track, reached, reached.level), open_underlying)
 
 
-def _restored(state: Saved) -> _State:
+def restored(state: Saved) -> _State:
     if state["format"] != STATE_FORMAT:
         raise ValueError(f"This saved state has format {state['format']}, and only {STATE_FORMAT} can be read.")
     return _State.model_validate(state)
@@ -161,7 +161,7 @@ def _advance(
     if state and not len(days):
         return None, state
     days = np.concatenate([as_days(state.day) if state else _warm_up(rules, market, days), days])
-    context = _context(version, code, market)
+    context = context_of(version, code, market)
     level = state.level if state else rules.start.level
     track, blocks = _run_blocks(rules, context, days, state.blocks if state else {}, level)
     _require_currency(rules, track, first)
@@ -174,7 +174,7 @@ def _advance(
     return stretch, _State(format=STATE_FORMAT, day=day_at(days, -1), level=levels[-1], scale=scale, blocks=blocks)
 
 
-def _context(version: Version, code: str, market: Market) -> Context:
+def context_of(version: Version, code: str, market: Market) -> Context:
     rules = version.rulebook.indices[code]
     quotes = Quotes(market, FxRates(market.dataset.fx, rules.rounding.fx, rules.max_fixing_age), rules.rounding.prices)
     ordered = (version.effective,) if version.rebalance and version.effective else ()
@@ -211,7 +211,7 @@ def _run_blocks(
     steps: list[Step] | None = None,
 ) -> tuple[Track, dict[str, Saved]]:
     """Each overlay's step is added to `steps`, if that is given."""
-    base_key, *overlay_keys = _state_keys(rules)
+    base_key, *overlay_keys = state_keys(rules)
     states = {}
     track, states[base_key] = rules.base.advance(context, days, saved.get(base_key), level)
     track.require_positive(rules.base.title)
@@ -226,7 +226,7 @@ def _run_blocks(
     return track, states
 
 
-def _state_keys(rules: IndexRules) -> Iterable[str]:
+def state_keys(rules: IndexRules) -> Iterable[str]:
     """By kind and not by position, so that a block keeps its state when an amendment adds or removes another."""
     seen: Counter[str] = Counter()
     for kind in (rules.base.block, *(overlay.block for overlay in rules.overlays)):

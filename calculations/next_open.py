@@ -8,7 +8,7 @@ import numpy as np
 from calculations.arrays import Days, as_days, row_until
 from calculations.blocks.block import Saved
 from calculations.definitions.schema import Methodology
-from calculations.engine import _context, _restored, _state_keys
+from calculations.engine import context_of, restored, state_keys
 from calculations.market.dataset import Dataset, Panel
 from calculations.market.market import Market
 from calculations.working import Composition, Journal
@@ -47,7 +47,7 @@ def opening_composition(methodology: Methodology, code: str, market: Market, sta
 
 def pro_forma(methodology: Methodology, code: str, market: Market, state: Saved, day: date) -> Composition | None:
     """What is adopted at that day's close if no price moves until then, with the divisor that gives today's level."""
-    reached = _restored(state)
+    reached = restored(state)
     days = methodology.rules_on(code, reached.day).calendar.scheduled(market, reached.day, day)
     journal, _ = _run_base(methodology, code, market, state, days[days > np.datetime64(reached.day)], is_opening=False)
     if day not in journal.adoptions:
@@ -60,10 +60,10 @@ def _run_base(
     methodology: Methodology, code: str, market: Market, state: Saved, days: Days, *, is_opening: bool
 ) -> tuple[Journal, float]:
     """The base alone, since an overlay holds nothing. Also gives the index's level over that of its base."""
-    reached, version = _restored(state), methodology.version_on(days[0].item())
+    reached, version = restored(state), methodology.version_on(days[0].item())
     rules = version.rulebook.indices[code]
-    context = replace(_context(version, code, market.for_index(code)), is_opening=is_opening)
+    context = replace(context_of(version, code, market.for_index(code)), is_opening=is_opening)
     context.quotes.fx.max_age = _ANY_AGE
-    saved = reached.blocks.get(next(iter(_state_keys(rules))))
+    saved = reached.blocks.get(next(iter(state_keys(rules))))
     track, _ = rules.base.advance(context, np.concatenate([as_days(reached.day), days]), saved, reached.level)
     return context.journal, reached.level / float(track.levels[0])

@@ -3,12 +3,18 @@
 from typing import NamedTuple
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from governance.access.models import Role, User
 from governance.access.permissions import INSIDERS
 
-_SITE = {"home": "Indices", "announcements": "Announcements", "consultations": "Consultations", "api_docs": "API"}
+_SITE = {
+    "home": "Indices",
+    "compare": "Compare",
+    "announcements": "Announcements",
+    "consultations": "Consultations",
+    "api_docs": "API",
+}
 _WORK = {
     "inbox": ("Inbox", tuple(Role)),
     "operations": ("Operations", INSIDERS),
@@ -40,15 +46,6 @@ def menus(request: HttpRequest) -> dict[str, list[Link]]:
 
 
 def _links(labels: dict[str, str], path: str) -> list[Link]:
-    urls = {label: _reverse(name) for name, label in labels.items()}
+    urls = {label: reverse(name) for name, label in labels.items()}
     path = "/" if path.startswith("/indices/") else path
-    return [
-        Link(label, url, path == url or (url != "/" and path.startswith(url))) for label, url in urls.items() if url
-    ]
-
-
-def _reverse(name: str) -> str:
-    try:
-        return reverse(name)
-    except NoReverseMatch:
-        return ""
+    return [Link(label, url, path == url or (url != "/" and path.startswith(url))) for label, url in urls.items()]

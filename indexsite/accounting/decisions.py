@@ -55,5 +55,4 @@ class Decision:
 
 def approved(viewer: Viewer, *indices: Index) -> QuerySet[Proposal]:
     """Those whose minute the viewer may read, oldest first."""
-    states = Proposal.State.APPROVED, Proposal.State.IN_FORCE
-    return visible_to(viewer).filter(state__in=states, indices__in=indices).distinct().order_by("pk")
+    return visible_to(viewer).filter(state__in=Proposal.PASSED, indices__in=indices).distinct().order_by("pk")

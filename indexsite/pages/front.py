@@ -1,7 +1,6 @@
 """The front page: the table of indices."""
 
 from django.core.paginator import Paginator
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -11,6 +10,7 @@ from governance.catalogue.models import Scope
 from governance.catalogue.visibility import Viewer
 from governance.oversight.consulting import open_consultations
 from governance.publication.progress import closes_under_way
+from indexsite.search import matching
 
 _PAGE_SIZE = 50
 
@@ -19,11 +19,10 @@ def home(request: HttpRequest) -> HttpResponse:
     viewer, search = Viewer(request.user), request.GET.get("q", "").replace("\0", "").strip()
     indices = viewer.indices().select_related("standing").order_by("family__name", "family", "code")
     indices = indices.defer("standing__obstacles")  # one for each component, while a close waits for its data
-    for word in search.split()[:10]:
-        indices = indices.filter(
-            Q(name__icontains=word) | Q(code__icontains=word) | Q(isin__iexact=word) | Q(ticker__icontains=word)
-        )
-    page, closes = Paginator(indices, _PAGE_SIZE).get_page(request.GET.get("page")), closes_under_way()
+    page, closes = (
+        Paginator(matching(indices, search), _PAGE_SIZE).get_page(request.GET.get("page")),
+        closes_under_way(),
+    )
     rows = [
         {"index": index, "is_open": viewer.may(index, Scope.LEVELS), "job": closes.get(index.family_id)}
         for index in page
