@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 PARALLEL ?= --numprocesses 2 --dist loadfile
 
-.PHONY: demo test test-postgres lint browser constraints
+.PHONY: demo test test-postgres bench lint browser constraints
 
 demo: $(INSTALLED)
 	$(BIN)/indexsite demo $(ARGS)
@@ -14,6 +14,9 @@ test: $(INSTALLED) browser
 # What uses a database or a broker, again on throw-away instances of PostgreSQL and Redis.
 test-postgres: $(INSTALLED) browser
 	.ci/with-postgres $(BIN)/pytest $(PARALLEL) -m database $(ARGS)
+
+bench: $(INSTALLED)
+	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff format --check .

@@ -3,6 +3,7 @@
 kombu's own filesystem transport lets a reader see a message that is half written, and then loses it.
 """
 
+import os
 import time
 from pathlib import Path
 from queue import Empty
@@ -20,7 +21,8 @@ class Channel(virtual.Channel):
         draft.replace(draft.with_suffix(".message"))
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
-        for file in self._messages(queue):
+        for name in self._messages(queue):
+            file = self._folder(queue) / name
             try:
                 text = file.read_text(encoding="utf-8")
                 file.unlink()  # Only one reader can succeed at this, and the message is theirs.
@@ -34,8 +36,9 @@ class Channel(virtual.Channel):
     def _size(self, queue: str) -> int:
         return len(self._messages(queue))
 
-    def _messages(self, queue: str) -> list[Path]:
-        return sorted(self._folder(queue).glob("*.message"))
+    def _messages(self, queue: str) -> list[str]:
+        # Names, since making a Path of each of a thousand messages would cost more than a small job does.
+        return sorted(name for name in os.listdir(self._folder(queue)) if name.endswith(".message"))  # noqa: PTH208
 
     def _folder(self, queue: str) -> Path:
         folder = Path(self.connection.client.transport_options["folder"], queue)

@@ -113,6 +113,9 @@ def suspect_moves(stored: Dataset, incoming: Dataset) -> Iterator[Move]:
 
 
 def _merged(old: tuple[Days, Floats], new: tuple[Days, Floats]) -> tuple[Days, Floats, Any]:
+    # Of what lies before the new values, only the last can be part of a fresh move.
+    since = max(int(old[0].searchsorted(new[0][0])) - 1, 0) if len(new[0]) else len(old[0])
+    old = old[0][since:], old[1][since:]
     days = np.union1d(old[0], new[0])
     before = np.full(len(days), np.nan)
     before[days.searchsorted(old[0])] = old[1]

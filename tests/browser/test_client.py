@@ -20,7 +20,8 @@ for number in (1, 2):
 client = add_person(admin, email="client@example.com", name="Client", roles=["client"], password={PASSWORD!r})
 set_organisation(admin, client, add_organisation(admin, name="Client firm"))
 indices.load(instruments=indices.INSTRUMENTS, prices=indices.FIRST_WEEK)
-family = indices.add_family(indices.PAIR.replace("    base:", "    restate_every_error: true\\n    base:"), "restricted")
+definition = indices.PAIR.replace("    base:", "    restate_every_error: true\\n    base:")
+family = indices.add_family(definition, "restricted")
 grant_licence(admin, client.organisation, family, ["levels"], date(2024, 1, 1))
 """
 RESTATE = """

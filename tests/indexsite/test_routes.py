@@ -19,10 +19,8 @@ def table(world, cast):
     """Who gets in, the routes' names, and their arguments. The index routes are those of a restricted index."""
     notice, unchecked, upload = world.correction.announcement.pk, world.unchecked.pk, world.upload
     return [
-        (
-            ANYONE,
-            "home healthz readyz announcements announcements_feed consultations request_access api_indices api_announcements",
-        ),
+        (ANYONE, "home healthz readyz announcements announcements_feed consultations request_access"),
+        (ANYONE, "api_indices api_announcements"),
         (ANYONE, "account_login account_logout account_inactive mfa_authenticate account_reset_password"),
         (ANYONE, "account_reset_password_done account_reset_password_from_key_done"),
         (ANYONE, "account_reset_password_from_key", "1", "unknown"),
