@@ -94,6 +94,10 @@ class Composition:
     divisor: float
 
     @property
+    def level(self) -> float:
+        return float((self.shares * self.prices * self.fx).sum()) / self.divisor
+
+    @property
     def weights(self) -> Floats:
         values = self.shares * self.prices * self.fx
         weights: Floats = values / values.sum()

@@ -17,6 +17,10 @@ def absolute_url(path: str) -> str:
     return f"{settings.SITE_URL}{path}"
 
 
+def addresses_of(role: Role) -> list[str]:
+    return list(User.objects.with_role(role).values_list("email", flat=True))
+
+
 def has_mail_server() -> bool:
     """Without one, messages are only written to files in the site's home."""
     return settings.EMAIL_BACKEND == "django.core.mail.backends.smtp.EmailBackend"

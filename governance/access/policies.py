@@ -8,7 +8,7 @@ from django.db import transaction
 
 from governance.access.models import Policy, Role, User
 from governance.access.permissions import require_role
-from governance.audit.log import record, take_turn
+from governance.audit.log import record, require_reason, take_turn
 from governance.audit.models import Entry
 
 BOUNDS = {
@@ -72,8 +72,7 @@ def set_policies(actor: User, new: Mapping[str, Any], reason: str) -> None:
     require_role(actor, Role.ADMIN)
     if found := faults(new):
         raise ValidationError(found)
-    if not reason.strip():
-        raise ValidationError({"reason": "Say why the policies change."})
+    require_reason(reason, "Say why the policies change.")
     if (weakened := weakenings(new)) and has_had_committee():
         raise NeedsCommittee(f"Only the committee can weaken a policy: {'; '.join(map(label, weakened))}.")
     apply_policies(actor, new, reason)

@@ -14,7 +14,7 @@ from governance.access import mail
 from governance.access.actions import end_sessions
 from governance.access.models import Policy, Role, User
 from governance.access.permissions import has_role, require_role
-from governance.audit.log import record, take_turn
+from governance.audit.log import record, require_reason, take_turn
 
 _BEFORE_THE_GATE = {
     "mfa_activate_totp",
@@ -43,8 +43,7 @@ def reset_two_factor(actor: User, person: User, reason: str) -> None:
     require_role(actor, Role.ADMIN)
     if actor == person:
         raise PermissionDenied("Only another admin can reset your two-factor sign-in.")
-    if not reason.strip():
-        raise ValidationError({"reason": "Say why, and how you know who asked."})
+    require_reason(reason, "Say why, and how you know who asked.")
     if not Authenticator.objects.filter(user=person).delete()[0]:
         raise ValidationError(f"{person} has no two-factor sign-in.")
     end_sessions(person)

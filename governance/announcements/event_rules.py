@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from datetime import timedelta
 
+from django.utils.text import capfirst
+
 from calculations.market.events import SPIN_OFFS, Event
 from calculations.market.fixings import FxRates
 from calculations.market.market import Market
@@ -17,7 +19,7 @@ from governance.announcements.terms import TYPES, key_of, stored
 from governance.audit import clock
 
 # A field's name, and what is wrong with it.
-Fault = tuple[str, str]
+FieldFault = tuple[str, str]
 _FURTHEST = timedelta(days=2 * 366)
 
 
@@ -25,13 +27,13 @@ def needed_terms(event_type: str) -> set[str]:
     return {term for term, _ in _in_terms(Event(clock.today(), "?", event_type))}
 
 
-def faults_of_event(market: Market, event: Event, replaces: Event | None) -> list[Fault]:
+def faults_of_event(market: Market, event: Event, replaces: Event | None) -> list[FieldFault]:
     if event.type not in TYPES:
         return [("type", f"The types are {', '.join(TYPES)}.")]
     return [*_in_terms(event), *_in_names(market, event)] or [*_against_data(market, event, replaces)]
 
 
-def _in_terms(event: Event) -> Iterator[Fault]:
+def _in_terms(event: Event) -> Iterator[FieldFault]:
     for rows, cause in event_faults(as_dataset(event).events):
         if rows.any():
             term = re.findall(r"\b(amount|ratio|other)\b", cause)[-1]
@@ -44,7 +46,7 @@ def _in_terms(event: Event) -> Iterator[Fault]:
         yield "ex_date", "That is more than two years ahead. Check the year."
 
 
-def _in_names(market: Market, event: Event) -> Iterator[Fault]:
+def _in_names(market: Market, event: Event) -> Iterator[FieldFault]:
     for term, spelling in (("currency", codes.currency), ("other", codes.identifier)):
         try:
             if (text := getattr(event, term)) and spelling(text) != text:
@@ -59,7 +61,7 @@ def _in_names(market: Market, event: Event) -> Iterator[Fault]:
             yield term, stop.problem.cause
 
 
-def _against_data(market: Market, event: Event, replaces: Event | None) -> Iterator[Fault]:
+def _against_data(market: Market, event: Event, replaces: Event | None) -> Iterator[FieldFault]:
     if any(
         key_of(other) == key_of(event) and other != replaces for other in events_on(market.dataset, [event.ex_date])
     ):
@@ -77,4 +79,4 @@ def _quotes(market: Market) -> Quotes:
 
 
 def _sentence(words: str) -> str:
-    return f"{words[0].upper()}{words[1:]}."
+    return f"{capfirst(words)}."

@@ -9,7 +9,7 @@ from calculations.market.events import Event
 from calculations.market.market import Market
 from governance.announcements.automatic import dividend_list
 from governance.announcements.editions import next_number
-from governance.announcements.event_rules import Fault, faults_of_event
+from governance.announcements.event_rules import FieldFault, faults_of_event
 from governance.announcements.events import events_in, events_on, indices_touched, is_short
 from governance.announcements.models import Announcement, Draft, Edition
 from governance.announcements.terms import Announced, described, key_of, restored
@@ -59,7 +59,7 @@ class Preview:
         if faults:
             raise ValidationError(faults.get(NON_FIELD_ERRORS, faults))
 
-    def _faults(self) -> Iterator[Fault]:
+    def _faults(self) -> Iterator[FieldFault]:
         draft, event, replaces = self.draft, self.event, self.replaces
         if self.notice.latest and not draft.note:
             yield "note", f"Say why it is {'withdrawn' if draft.is_withdrawal else 'revised'}. Readers will see that."

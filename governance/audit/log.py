@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from django.apps import apps
 from django.contrib.auth.base_user import AbstractBaseUser
+from django.core.exceptions import ValidationError
 from django.db import connection, models
 from django.db.transaction import TransactionManagementError
 
@@ -59,6 +60,11 @@ def record(
     head.number, head.hash = entry.number, entry.hash
     head.save()
     return entry
+
+
+def require_reason(reason: str, refusal: str = "Say why. The reason is kept in the audit trail.") -> None:
+    if not reason.strip():
+        raise ValidationError({"reason": refusal})
 
 
 def trail_of(subject: models.Model) -> str:

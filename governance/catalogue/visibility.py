@@ -9,7 +9,6 @@ from django.shortcuts import get_object_or_404
 
 from governance.access.models import Role, User
 from governance.access.permissions import Visitor, has_role, is_insider
-from governance.audit import clock
 from governance.catalogue.models import Index, Licence, Scope
 
 _OPEN_TO_ALL = frozenset({Scope.LEVELS, Scope.WEIGHTS, Scope.INTRADAY})
@@ -28,9 +27,7 @@ class Viewer:
         """The scopes that hold today, by family."""
         scopes: dict[int, set[str]] = defaultdict(set)
         if isinstance(self.visitor, User) and self.visitor.organisation_id and has_role(self.visitor, Role.CLIENT):
-            today = clock.today()
-            licences = Licence.objects.filter(organisation=self.visitor.organisation_id, starts_on__lte=today)
-            for licence in licences.exclude(ends_on__lt=today):
+            for licence in Licence.objects.in_force().filter(organisation=self.visitor.organisation_id):
                 scopes[licence.family_id].update(licence.scopes)
         return dict(scopes)
 

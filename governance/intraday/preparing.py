@@ -8,7 +8,7 @@ from hashlib import sha256
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from django.db.models import Max, OuterRef, Subquery
+from django.db.models import Max
 
 from calculations.definitions.schema import IndexRules, Methodology
 from calculations.engine import open_day
@@ -19,7 +19,7 @@ from governance.audit import canonical, clock
 from governance.catalogue.models import Index, Version
 from governance.intraday.models import IndexDay
 from governance.marketdata.store import dataset_after, last_batch
-from governance.publication.inputs import with_underlyings
+from governance.publication.inputs import last_run_id, with_underlyings
 from governance.publication.models import Run, Standing
 
 logger = logging.getLogger(__name__)
@@ -46,8 +46,7 @@ class _Records:
 
     def __init__(self) -> None:
         self.now, self.batch = clock.now(), last_batch()
-        last_run = Subquery(Run.objects.filter(index=OuterRef("pk")).order_by("-pk").values("pk")[:1])
-        self.indices: dict[str, Any] = {index.code: index for index in Index.objects.annotate(last_run=last_run)}
+        self.indices: dict[str, Any] = {index.code: index for index in Index.objects.annotate(last_run=last_run_id())}
         self.versions = dict(Version.objects.order_by().values_list("family").annotate(Max("number")))
         self.built_on = defaultdict(list)
         for code, other in Index.objects.exclude(built_on=None).values_list("code", "built_on__code"):

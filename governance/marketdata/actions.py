@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,10 +17,19 @@ from governance.access.permissions import has_role, require_role
 from governance.audit import clock
 from governance.audit.background import enqueue
 from governance.audit.log import record, take_turn
-from governance.marketdata.lists import split_governed, submit_lists
+from governance.marketdata.lists import Lists, split_governed, submit_lists
 from governance.marketdata.models import Batch, Instrument, Override, Series
 from governance.marketdata.sparing import spare_overrides
 from governance.marketdata.store import dataset_after, last_batch
+
+
+class Sifted(NamedTuple):
+    # The data without its governed lists, and without the values that staff have overridden.
+    rest: Dataset
+    governed: Lists
+    standing: list[Override]
+    # The batch that brought the same data before.
+    earlier: Batch | None
 
 
 @dataclass(frozen=True)
@@ -52,12 +62,19 @@ def take_in(actor: User | None, dataset: Dataset, source: str) -> Intake:
         require_role(actor, Role.STAFF, Role.ADMIN)
     check_kinds(actor, dataset)
     take_turn()
-    dataset, governed = split_governed(dataset)
+    rest, governed, standing, earlier = sift(dataset)
     held_lists = submit_lists(actor, governed, source)
-    spared, standing = spare_overrides(dataset)
-    if earlier := earlier_batch(dataset) or (earlier_batch(spared) if standing else None):
+    if earlier:
         return Intake(earlier, True, held_lists)
-    return Intake(add_batch(actor, Layer(spared), source) if counts(spared) else None, False, held_lists, standing)
+    return Intake(add_batch(actor, Layer(rest), source) if counts(rest) else None, False, held_lists, standing)
+
+
+def sift(dataset: Dataset) -> Sifted:
+    """For the preview too, so that it shows exactly what would be stored."""
+    ungoverned, governed = split_governed(dataset)
+    rest, standing = spare_overrides(ungoverned)
+    earlier = _earlier_batch(ungoverned) or (_earlier_batch(rest) if standing else None)
+    return Sifted(rest, governed, standing, earlier)
 
 
 def check_kinds(actor: User | None, dataset: Dataset) -> None:
@@ -68,7 +85,7 @@ def check_kinds(actor: User | None, dataset: Dataset) -> None:
         raise ValidationError("Only the committee makes extraordinary adjustments: take them out, and propose them.")
 
 
-def earlier_batch(dataset: Dataset) -> Batch | None:
+def _earlier_batch(dataset: Dataset) -> Batch | None:
     return Batch.objects.filter(address=storage.content_address(dataset), is_override=False).first()
 
 

@@ -10,10 +10,9 @@ from calculations.market.layers import Layer, has_key_in
 from calculations.problems import suggestion
 from governance.access.models import Role, User
 from governance.access.permissions import require_role
-from governance.audit.log import take_turn
+from governance.audit.log import require_reason, take_turn
 from governance.marketdata.actions import add_batch
 from governance.marketdata.models import Batch
-from governance.marketdata.refusals import require_reason
 from governance.marketdata.store import current_dataset
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils.text import capfirst
 
 from calculations.market.dataset import Dataset, records_of
 from calculations.market.layers import Layer
@@ -13,11 +14,11 @@ from calculations.market.reading import codes
 from calculations.market.reading.grid import tidy
 from governance.access.models import Role, User
 from governance.access.permissions import require_role
-from governance.audit.log import record, take_turn
+from governance.audit.log import record, require_reason, take_turn
 from governance.marketdata.actions import add_batch
 from governance.marketdata.models import Alias, Batch, Instrument
 from governance.marketdata.names import KnownNames
-from governance.marketdata.refusals import known_instrument, require_reason
+from governance.marketdata.refusals import known_instrument
 
 # The same checks as in a file.
 PARTICULARS: dict[str, Callable[[str], str]] = {
@@ -33,7 +34,7 @@ def parsed(field: str, parse: Callable[[str], str], text: str) -> str:
     try:
         return parse(tidy(text))
     except ValueError as error:
-        raise ValidationError({field: f"{str(error)[0].upper()}{str(error)[1:]}."}) from error
+        raise ValidationError({field: f"{capfirst(str(error))}."}) from error
 
 
 @transaction.atomic

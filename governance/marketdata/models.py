@@ -238,6 +238,8 @@ class Upload(models.Model):
         REFUSED = "refused", "Refused"
         DISCARDED = "discarded", "Discarded"
 
+    BUSY = (State.READING, State.STORING)
+
     source = models.TextField()
     channel = models.CharField(max_length=10, choices=Channel)
     state = models.CharField(max_length=10, choices=State, db_index=True)
@@ -272,7 +274,7 @@ class Upload(models.Model):
 
     @property
     def is_busy(self) -> bool:
-        return self.state in (self.State.READING, self.State.STORING)
+        return self.state in self.BUSY
 
 
 class UploadFile(models.Model):

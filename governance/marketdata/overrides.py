@@ -13,10 +13,10 @@ from calculations.market.layers import Layer
 from calculations.problems import suggestion
 from governance.access.models import Role, User
 from governance.access.permissions import require_role
-from governance.audit.log import record, take_turn
+from governance.audit.log import record, require_reason, take_turn
 from governance.marketdata.actions import add_batch
 from governance.marketdata.models import Batch, Instrument, Override
-from governance.marketdata.refusals import latest_day, require_reason
+from governance.marketdata.refusals import latest_day
 from governance.marketdata.store import current_dataset
 
 

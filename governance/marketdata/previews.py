@@ -7,12 +7,10 @@ from typing import Any
 from calculations.market import storage
 from calculations.market.dataset import SERIES_KINDS, Dataset
 from calculations.market.reading import Reading
-from governance.marketdata.actions import earlier_batch
+from governance.marketdata.actions import sift
 from governance.marketdata.differences import SHOWN, differences, suspect_moves
-from governance.marketdata.lists import split_governed
 from governance.marketdata.names import KnownNames
 from governance.marketdata.refusals import latest_day
-from governance.marketdata.sparing import spare_overrides
 from governance.marketdata.store import current_dataset
 
 _NAMES_SHOWN = 6
@@ -20,9 +18,7 @@ _NAMES_SHOWN = 6
 
 def preview_of(reading: Reading, names: KnownNames) -> dict[str, Any]:
     stored = current_dataset()
-    whole, governed = split_governed(reading.dataset)
-    dataset, standing = spare_overrides(whole)
-    earlier = earlier_batch(whole) or (earlier_batch(dataset) if standing else None)
+    dataset, governed, standing, earlier = sift(reading.dataset)
     counting = Dataset() if earlier else dataset
     unknown = unknown_instruments(stored, reading.dataset)
     suspects = list(islice(suspect_moves(stored, counting), SHOWN + 1))

@@ -18,8 +18,6 @@ from governance.marketdata.models import Upload
 from governance.marketdata.names import KnownNames
 from governance.marketdata.previews import consequences, preview_of
 
-BUSY = (Upload.State.READING, Upload.State.STORING)
-
 
 def process(upload: Upload) -> None:
     try:
@@ -48,7 +46,7 @@ def refuse(upload: Upload, problems: Iterable[Problem]) -> None:
 
 def refuse_abandoned() -> None:
     """An upload whose job has failed would otherwise be busy for ever."""
-    for upload in Upload.objects.filter(state__in=BUSY):
+    for upload in Upload.objects.filter(state__in=Upload.BUSY):
         job = upload.job()
         if job is None or job.state == Job.State.FAILED:
             refuse(upload, [Problem(f"The worker failed to read this. {job.error if job else ''}".strip())])
@@ -90,4 +88,4 @@ def _finish(upload: Upload, reading: Reading, preview: dict[str, Any]) -> None:
 def _is_still_ours(upload: Upload) -> bool:
     """A job can run twice."""
     take_turn()
-    return Upload.objects.filter(pk=upload.pk, revision=upload.revision, state__in=BUSY).exists()
+    return Upload.objects.filter(pk=upload.pk, revision=upload.revision, state__in=Upload.BUSY).exists()

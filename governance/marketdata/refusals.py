@@ -8,11 +8,6 @@ from governance.audit import clock
 from governance.marketdata.models import Instrument
 
 
-def require_reason(reason: str) -> None:
-    if not reason.strip():
-        raise ValidationError({"reason": "Say why. The reason is kept in the audit trail."})
-
-
 def known_instrument(code: str) -> Instrument:
     if not (instrument := Instrument.objects.filter(code=code).first()):
         raise ValidationError({"instrument": f"There is no instrument {code}."})

@@ -58,18 +58,11 @@ def first_day_touched(after: int, up_to: int | None = None) -> date:
     return min((first_day(part) for batch in batches for part in batch.layer()), default=date.max)
 
 
-def origin_of(kind: str, series: str, day: date, last_batch: int) -> Batch | None:
-    """The batch that gave this series its value for exactly this day, as the data stood after `last_batch`."""
-    return origins_of(kind, [series], day, last_batch).get(series)
-
-
-def origins_of(kind: str, series: Iterable[str], day: date, last_batch: int) -> dict[str, Batch]:
-    """As `origin_of`, for many series. One that has no value on that day is left out."""
-    return {name: batch for (name, _), batch in origins(kind, [(name, day) for name in series], last_batch).items()}
-
-
 def origins(kind: str, cells: Iterable[tuple[str, date]], last_batch: int) -> dict[tuple[str, date], Batch]:
-    """As `origin_of`, for any pairs of series and day. Only batches whose span has one of the days are opened."""
+    """The batch that gave each series its value for exactly that day, as the data stood after `last_batch`.
+
+    A cell that has no value is left out. Only batches whose span has one of the days are opened.
+    """
     panel: Panel = getattr(dataset_after(last_batch), kind)
     wanted = set(_with_values(panel, set(cells)))
     found: dict[tuple[str, date], Batch] = {}

@@ -9,9 +9,9 @@ from governance.access.models import Role, User
 from governance.access.permissions import require_role
 from governance.audit import clock
 from governance.audit.background import enqueue
-from governance.audit.log import record, take_turn
+from governance.audit.log import record, require_reason, take_turn
 from governance.marketdata.models import Lifting, Suspension
-from governance.marketdata.refusals import known_instrument, require_reason
+from governance.marketdata.refusals import known_instrument
 
 
 def is_suspended(instrument: str, day: date) -> bool:

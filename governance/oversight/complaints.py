@@ -14,7 +14,6 @@ from governance.catalogue.models import Index
 from governance.marketdata.models import Batch
 from governance.oversight.models import Complaint, Proposal
 from governance.publication.models import Release
-from governance.publication.notices import addresses
 
 # How far from the day complained of a decision counts as having had a part in it.
 _NEAR = timedelta(days=30)
@@ -32,7 +31,7 @@ def complain(
     link = mail.absolute_url(complaint.get_absolute_url())
     body = f"Someone who had no part in the matter will look into it. We aim to answer by {complaint.due_on}.\n\n{link}"
     mail.send([client.email], f"We have your complaint: {subject}", body)
-    mail.send(addresses(Role.STAFF) + addresses(Role.ADMIN), f"A new complaint: {subject}", link)
+    mail.send(mail.addresses_of(Role.STAFF) + mail.addresses_of(Role.ADMIN), f"A new complaint: {subject}", link)
     return complaint
 
 

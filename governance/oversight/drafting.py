@@ -11,7 +11,7 @@ from governance.access.models import Role, User
 from governance.access.permissions import INSIDERS, require_role
 from governance.audit import canonical, clock
 from governance.audit.background import enqueue
-from governance.audit.log import record, take_turn
+from governance.audit.log import record, require_reason, take_turn
 from governance.catalogue.models import Family
 from governance.oversight import telling
 from governance.oversight.kinds import KINDS, kind_of
@@ -108,8 +108,7 @@ def run_study(actor: User, proposal: Proposal) -> None:
 @transaction.atomic
 def withdraw(actor: User | None, proposal: Proposal, reason: str) -> None:
     begin(actor, proposal, None, *Proposal.OPEN)
-    if not reason.strip():
-        raise ValidationError({"reason": "Say why it is withdrawn."})
+    require_reason(reason, "Say why it is withdrawn.")
     if proposal.consultation_ends:
         telling.consultation_stopped(proposal)
     proposal.state, proposal.decided_at, proposal.outcome = State.WITHDRAWN, clock.now(), reason

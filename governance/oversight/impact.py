@@ -49,13 +49,12 @@ def amendment_study(family: Family, old: Version, new: Version) -> Study:
     assert new.effective
     batch, history = last_batch(), family.methodology()
     market, reached = Market(dataset_after(batch)), with_dependants(family.indices.all())
-    others, codes = (
-        [other.methodology() for other in {index.family for index in reached} - {family}],
-        [i.code for i in reached],
-    )
+    others = [other.methodology() for other in {index.family for index in reached} - {family}]
+    codes = [index.code for index in reached]
 
     # The study may be put to the public, so it shows no day whose data has not passed the checks.
-    checked = Standing.objects.filter(index__in=reached, is_daily=True).exclude(state__in=["failed", "terminated"])
+    checked = Standing.objects.filter(index__in=reached, is_daily=True)
+    checked = checked.exclude(state__in=[Standing.State.FAILED, Standing.State.TERMINATED])
     until = checked.aggregate(last=Min("as_of"))["last"]
 
     def under(version: Version, since: date) -> Outcome:

@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 
+from django.template.defaultfilters import pluralize
 from django.urls import reverse
 
 from governance.access.duties import Duty
@@ -52,7 +53,7 @@ def _votes(member: User) -> Iterator[Duty]:
     for proposal in Proposal.objects.filter(state=State.VOTING).reverse():
         if (ballot := proposal.ballot()) and not why_cannot_vote(member, proposal, ballot):
             short = Tally.of(ballot).votes_short
-            detail = f"{proposal.get_kind_display()}, {short} {'vote' if short == 1 else 'votes'} short of approval"
+            detail = f"{proposal.get_kind_display()}, {short} vote{pluralize(short)} short of approval"
             yield Duty("Votes to cast", proposal.title, proposal.get_absolute_url(), detail, ballot.closes_at.date())
 
 

@@ -11,11 +11,10 @@ from governance.access import mail
 from governance.access.models import Policy, Role, User
 from governance.access.permissions import require_role
 from governance.audit import clock
-from governance.audit.log import record, take_turn
+from governance.audit.log import record, require_reason, take_turn
 from governance.catalogue.models import Family
 from governance.oversight.drafting import recommend_change
 from governance.oversight.models import MethodologyReview
-from governance.publication.notices import addresses
 
 OPENS_BEFORE = timedelta(days=30)
 
@@ -61,8 +60,7 @@ def sign_off(member: User, review: MethodologyReview, reason: str, *, wants_chan
     review.refresh_from_db()
     if review.signed_at:
         raise ValidationError(f"{review.signed_by} has signed this review off already.")
-    if not reason.strip():
-        raise ValidationError({"reason": "Say what the review found."})
+    require_reason(reason, "Say what the review found.")
     review.proposal = recommend_change(member, review.family, reason) if wants_change else None
     review.signed_by, review.signed_at, review.reason = member, clock.now(), reason
     review.save()
@@ -81,5 +79,8 @@ def _months_after(day: date, months: int) -> date:
 def _tell(review: MethodologyReview, state: str) -> None:
     body = f"It is due on {review.due_on}.\n\n{mail.absolute_url(review.get_absolute_url())}"
     mail.send(
-        addresses(Role.COMMITTEE), f"The review of {review.family} {state}", body, once=f"review {review.pk} {state}"
+        mail.addresses_of(Role.COMMITTEE),
+        f"The review of {review.family} {state}",
+        body,
+        once=f"review {review.pk} {state}",
     )

@@ -9,7 +9,7 @@ from django.db import transaction
 from governance.access.models import Role, User
 from governance.access.permissions import require_role
 from governance.audit import canonical, clock
-from governance.audit.log import record
+from governance.audit.log import record, require_reason
 from governance.oversight import readiness, telling
 from governance.oversight.consulting import open_consultation
 from governance.oversight.drafting import begin, require_state
@@ -130,8 +130,7 @@ def cast_vote(member: User, proposal: Proposal, digest: str, choice: Vote.Choice
 def send_back(member: User, proposal: Proposal, digest: str, reason: str) -> None:
     """For a member who wants it changed before deciding."""
     _open_ballot(member, proposal, digest)
-    if not reason.strip():
-        raise ValidationError({"reason": "Say what should change."})
+    require_reason(reason, "Say what should change.")
     Comment.objects.create(proposal=proposal, author=member, text=reason, at=clock.now())
     _back_to_draft(member, proposal, reason)
 

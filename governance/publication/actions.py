@@ -9,7 +9,7 @@ from governance.access.models import Role, User
 from governance.access.permissions import require_role
 from governance.audit import clock
 from governance.audit.background import enqueue
-from governance.audit.log import record, take_turn
+from governance.audit.log import record, require_reason, take_turn
 from governance.publication.models import Release, Standing
 
 
@@ -17,8 +17,7 @@ from governance.publication.models import Release, Standing
 def release(actor: User, day: date, cause: str, reason: str) -> Release:
     """Publish as it is, in all the indices that this cause holds."""
     require_role(actor, Role.STAFF)
-    if not reason.strip():
-        raise ValidationError({"reason": "Say why the level is right as it is."})
+    require_reason(reason, "Say why the level is right as it is.")
     take_turn()
     held = {
         standing.index: obstacle["message"]

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
 
+from django.db.models import OuterRef, Subquery
+
 from calculations.market.exchanges import Exchanges
 from calculations.market.market import IndexLevels, Market
 from governance.catalogue.models import Index
@@ -15,6 +17,11 @@ from governance.publication.series import series_of
 @cache
 def library_versions() -> dict[str, str]:
     return {name: version(name) for name in ("indexsite", "numpy", "pandas", "scipy", "clarabel", "exchange-calendars")}
+
+
+def last_run_id() -> Subquery:
+    """To annotate indices with."""
+    return Subquery(Run.objects.filter(index=OuterRef("pk")).order_by("-pk").values("pk")[:1])
 
 
 def last_underlying_runs(index: Index) -> dict[str, int | None]:

@@ -246,6 +246,10 @@ class Correction(models.Model):
         days = [rows[0][0] for rows in self.differences.values() if rows] or self.since.values()
         return date.fromisoformat(min(days))
 
+    def counts(self) -> dict[str, str]:
+        """How many levels of each index differ, for the audit trail."""
+        return {code: f"{len(rows)} levels" for code, rows in self.differences.items()}
+
 
 class Release(SealedModel):
     """A staff member's decision that something which held levels is right as it is."""

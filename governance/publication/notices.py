@@ -10,7 +10,7 @@ from calculations.blocks.basket.run import Basket
 from calculations.blocks.selection.lists import ComponentList
 from calculations.results import Calculation
 from governance.access import mail
-from governance.access.models import Role, User
+from governance.access.models import Role
 from governance.announcements.actions import announce
 from governance.announcements.markup import escaped, in_words
 from governance.announcements.models import Announcement, Draft
@@ -52,7 +52,7 @@ def tell_of_findings(run: Run, calculation: Calculation) -> None:
             enqueue("oversight.propose_disruption", index=index.pk, day=day, description=message)
         elif kind == "review_failed":
             body = f"{message}\n\n{mail.absolute_url(reverse('index_reviews', args=[index.code]))}?date={day}"
-            mail.send(addresses(Role.COMMITTEE), f"The review of {index.code} on {day} failed", body)
+            mail.send(mail.addresses_of(Role.COMMITTEE), f"The review of {index.code} on {day} failed", body)
 
 
 def tell_staff(index: Index, obstacles: list[Obstacle], *, is_late: bool) -> None:
@@ -65,8 +65,4 @@ def tell_staff(index: Index, obstacles: list[Obstacle], *, is_late: bool) -> Non
 
 def mail_staff(subject: str, text: str, once: str, path: str = "") -> None:
     body = f"{text}\n\n{mail.absolute_url(path or reverse('operations'))}"
-    mail.send(addresses(Role.STAFF), subject, body, once=once)
-
-
-def addresses(role: Role) -> list[str]:
-    return list(User.objects.with_role(role).values_list("email", flat=True))
+    mail.send(mail.addresses_of(Role.STAFF), subject, body, once=once)

@@ -1,6 +1,6 @@
 """The notices for everyone, and their drafts for staff."""
 
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.shortcuts import get_object_or_404
@@ -15,6 +15,7 @@ from rest_framework.views import APIView
 
 from governance.access.models import Role, TokenScope, User
 from governance.access.permissions import require_role
+from governance.access.views import actor
 from governance.announcements import checking, drafting
 from governance.announcements.forms import FilterForm
 from governance.announcements.models import Announcement, Draft
@@ -37,7 +38,7 @@ class _Announcing(APIView):
 
     def staff(self) -> User:
         require_role(self.request.user, Role.STAFF)
-        return cast(User, self.request.user)
+        return actor(self.request)
 
     def given(self, shape: type[Input]) -> Input:
         serializer = shape(data=self.request.data)

@@ -11,14 +11,15 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 
+from calculations.market.events import SPIN_OFFS
 from calculations.rounding import published_level
 from calculations.working import Composition
 from governance.announcements.reviews import is_announced
 from governance.audit.background import enqueue
 from governance.catalogue.models import Index, Scope
 from governance.catalogue.visibility import Viewer
-from governance.marketdata.models import Instrument
 from governance.marketdata.store import last_batch
+from governance.publication.compositions import instruments_of
 from governance.publication.holdings import composition_on
 from governance.publication.models import Level, Review
 from indexsite.tracking.models import Outlook
@@ -48,20 +49,15 @@ def composition_of(level: Level, *, before_rebalance: bool) -> Composition:
     held = closing if before_rebalance else composition_on(level.index, level.day)
     assert closing is not None
     assert held is not None
-    scale = level.unrounded / level_of(closing)
+    scale = level.unrounded / closing.level
     return held if math.isclose(scale, 1, rel_tol=1e-14) else replace(held, divisor=held.divisor / scale)
 
 
-def level_of(held: Composition) -> float:
-    return float((held.shares * held.prices * held.fx).sum()) / held.divisor
-
-
 def particulars(index: Index, codes: Iterable[str]) -> dict[str, Row]:
-    codes = list(codes)
-    known = Instrument.objects.in_bulk(codes)
-    known |= {o.code: Instrument(name=o.name, isin=o.isin, currency=o.currency) for o in index.built_on.all()}
-    fields, unknown = ("name", "isin", "currency", "country"), Instrument()
-    return {c: {"instrument": c} | {f: getattr(known.get(c, unknown), f) for f in fields} for c in codes}
+    return {
+        code: {"instrument": code, "name": own.name, "isin": own.isin, "currency": own.currency, "country": own.country}
+        for code, own in instruments_of(index, codes).items()
+    }
 
 
 def lines(index: Index, held: Composition) -> list[Row]:
@@ -108,7 +104,7 @@ class DailyFiles:
         for event in events:
             own = about[event["instrument"]]
             currency = (event["currency"] or own["currency"]) if event["amount"] is not None else ""
-            if event["type"] in ("spin_off", "other_stock_dividend") and currency and not event["currency"]:
+            if event["type"] in SPIN_OFFS and currency and not event["currency"]:
                 currency = particulars(self.index, [event["other"]])[event["other"]]["currency"]
             yield own | event | {"ex_date": date.fromisoformat(event["ex_date"]), "currency": currency}
 
@@ -116,7 +112,7 @@ class DailyFiles:
         if not may_see_prices(self.viewer, self.index, held.instruments):
             raise PermissionDenied(f"This file also needs a licence for the levels of what {self.index} is built on.")
         decimals = -int(Decimal(self.level.published).as_tuple().exponent)
-        total = {"level": published_level(level_of(held), decimals)}
+        total = {"level": published_level(held.level, decimals)}
         return [row | total | more for row in lines(self.index, held)]
 
     @cached_property

@@ -50,11 +50,10 @@ def prepare_outlooks() -> None:
 
 def bases(indices: QuerySet[Index], batch: int) -> dict[Index, tuple[int, str]]:
     """For each index that has a close: its last run, and all that its outlook rests on."""
-    run = Subquery(Run.objects.filter(index=OuterRef("pk")).order_by("-pk").values("pk")[:1])
     version = Subquery(Version.objects.filter(family=OuterRef("family")).order_by("-pk").values("pk")[:1])
     return {
         index: (index.run, f"{Outlook.FORMAT} {index.run} {batch} {index.version} {index.ends_on}")
-        for index in indices.annotate(run=run, version=version).filter(run__isnull=False)
+        for index in indices.annotate(run=inputs.last_run_id(), version=version).filter(run__isnull=False)
     }
 
 

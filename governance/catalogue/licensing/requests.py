@@ -38,9 +38,8 @@ def request_access(
     asked.full_clean()
     asked.save()
     record("access_request.received", actor=None, subject=asked, after={"index": index and index.code})
-    admins = User.objects.with_role(Role.ADMIN).values_list("email", flat=True)
     body = f"Read and answer it here:\n{mail.absolute_url(asked.get_absolute_url())}\n"
-    mail.send(admins, f"{firm} asks for access", body)
+    mail.send(mail.addresses_of(Role.ADMIN), f"{firm} asks for access", body)
     return asked
 
 

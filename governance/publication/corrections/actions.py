@@ -9,11 +9,12 @@ from governance.access.models import Policy, Role, User
 from governance.access.permissions import require_role
 from governance.audit import clock
 from governance.audit.background import enqueue
-from governance.audit.log import record, take_turn
+from governance.audit.log import record, require_reason, take_turn
 from governance.catalogue.models import Index
 from governance.publication.models import Correction
 
 State = Correction.State
+_NO_REASON = "Say what was wrong."
 _SETTLED = {
     State.AGREED: "correction.approved",
     State.DECLINED: "correction.declined",
@@ -26,7 +27,7 @@ _SETTLED = {
 def open_correction(actor: User, index: Index, since: date, cause: Correction.Cause, reason: str) -> Correction:
     """For an error that no new data shows. One in a definition waits for the amendment that corrects it."""
     require_role(actor, Role.STAFF)
-    _require_reason(reason)
+    require_reason(reason, _NO_REASON)
     take_turn()
     if not index.levels.filter(day__gte=since).exists():
         raise ValidationError({"since": f"{index.code} has no level from that day on."})
@@ -53,14 +54,14 @@ def open_correction(actor: User, index: Index, since: date, cause: Correction.Ca
 
 @transaction.atomic
 def propose_restatement(actor: User, correction: Correction, revision: int, reason: str) -> None:
-    _require_reason(reason)
+    require_reason(reason, _NO_REASON)
     _begin(actor, correction, revision, State.OPEN)
     _require_restatable(correction)
     if correction.needs_committee:
         raise ValidationError("This error was found too late for staff to decide. Refer it to the committee.")
     correction.state, correction.proposed_by, correction.reason = State.PROPOSED, actor, reason
     correction.save()
-    record("correction.proposed", actor=actor, subject=correction, after=_counts(correction), reason=reason)
+    record("correction.proposed", actor=actor, subject=correction, after=correction.counts(), reason=reason)
 
 
 @transaction.atomic
@@ -71,7 +72,7 @@ def agree_to_restate(actor: User, correction: Correction, revision: int) -> None
         raise PermissionDenied("A restatement needs a second staff member.")
     correction.state, correction.agreed_by = State.AGREED, actor
     correction.save()
-    after = _counts(correction) | ({"one-person mode": "yes"} if is_own else {})
+    after = correction.counts() | ({"one-person mode": "yes"} if is_own else {})
     record("correction.agreed", actor=actor, subject=correction, after=after)
     enqueue("publication.correct")
 
@@ -79,7 +80,7 @@ def agree_to_restate(actor: User, correction: Correction, revision: int) -> None
 @transaction.atomic
 def refer_to_committee(actor: User, correction: Correction, revision: int, reason: str) -> None:
     """Only the committee can decide to leave a difference."""
-    _require_reason(reason)
+    require_reason(reason, _NO_REASON)
     _begin(actor, correction, revision, State.OPEN, State.PROPOSED)
     _require_restatable(correction)
     if correction.must_restate:
@@ -88,14 +89,14 @@ def refer_to_committee(actor: User, correction: Correction, revision: int, reaso
     # Whoever proposed to restate keeps their name on it, and so has no vote on it.
     correction.proposed_by = correction.proposed_by or actor
     correction.save()
-    record("correction.referred", actor=actor, subject=correction, after=_counts(correction), reason=reason)
+    record("correction.referred", actor=actor, subject=correction, after=correction.counts(), reason=reason)
     enqueue("oversight.follow_corrections")
 
 
 @transaction.atomic
 def drop_correction(actor: User, correction: Correction, revision: int, reason: str) -> None:
     """For a suspected error in a definition that turns out to be none."""
-    _require_reason(reason)
+    require_reason(reason, _NO_REASON)
     _begin(actor, correction, revision, State.OPEN)
     if correction.cause != Correction.Cause.DEFINITION or correction.differences:
         raise ValidationError("Levels differ, so only the committee can decide to leave them.")
@@ -107,7 +108,7 @@ def settle(actor: User | None, correction: Correction, state: Correction.State, 
     correction.state = state
     correction.reason = reason if state == State.AGREED else correction.reason
     correction.save()
-    record(_SETTLED[state], actor=actor, subject=correction, after=_counts(correction), reason=reason)
+    record(_SETTLED[state], actor=actor, subject=correction, after=correction.counts(), reason=reason)
     enqueue("publication.correct")
 
 
@@ -124,12 +125,3 @@ def _require_restatable(correction: Correction) -> None:
         raise ValidationError("The index can't be calculated on the data as it stands. Correct that first.")
     if correction.cause == Correction.Cause.DEFINITION and not correction.differences:
         raise ValidationError("An error in a definition is restated by the amendment that corrects it.")
-
-
-def _require_reason(reason: str) -> None:
-    if not reason.strip():
-        raise ValidationError({"reason": "Say what was wrong."})
-
-
-def _counts(correction: Correction) -> dict[str, str]:
-    return {code: f"{len(rows)} levels" for code, rows in correction.differences.items()}

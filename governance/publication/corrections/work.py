@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date, timedelta
 
 from django.db import transaction
-from django.db.models import OuterRef, Subquery
 
 from calculations.market.market import Market
 from governance.audit import clock
@@ -19,7 +18,8 @@ from governance.publication.corrections.replay import Replay, replay
 from governance.publication.corrections.restating import restate
 from governance.publication.corrections.routing import decided_together, route_of
 from governance.publication.corrections.suspicion import Suspect, suspects
-from governance.publication.models import CheckedBatch, Correction, Run
+from governance.publication.inputs import last_run_id
+from governance.publication.models import CheckedBatch, Correction
 from governance.publication.notices import mail_staff
 from governance.publication.publishing import Outdated
 
@@ -54,15 +54,14 @@ def _is_as_agreed(correction: Correction, replays: list[Replay]) -> bool:
 
 def _look_at_new_data(market: Market, batch: int) -> None:
     behind = Index.objects.filter(checkedbatch__number__lt=batch)
-    last_run = Subquery(Run.objects.filter(index=OuterRef("pk")).order_by("-pk").values("pk")[:1])
-    last_runs = dict(behind.values_list("pk", last_run))
+    last_runs = dict(behind.values_list("pk", last_run_id()))
     indices = list(behind.filter(pk__in=last_runs).select_related("family").prefetch_related("family__versions"))
     if found := [new for suspect in suspects(indices, market, batch) if (new := _beyond_known(suspect, market))]:
         report_progress("Holding published levels against new data")
         _open(found, market, batch)
     with transaction.atomic():
         take_turn()
-        unmoved = [pk for pk, last in behind.values_list("pk", last_run) if last_runs.get(pk) == last]
+        unmoved = [pk for pk, last in behind.values_list("pk", last_run_id()) if last_runs.get(pk) == last]
         CheckedBatch.objects.filter(pk__in=unmoved).update(number=batch)
         if behind.exists():
             raise Outdated
@@ -129,7 +128,7 @@ def _store(correction: Correction, replays: list[Replay], batches: range = range
     _route(correction, differing)
     correction.save()
     correction.indices.add(*(again.index for again in differing))
-    after = {code: f"{len(rows)} levels" for code, rows in differences.items()}
+    after = correction.counts()
     record("correction.found" if differing else "correction.void", actor=None, subject=correction, after=after)
     if differing:
         subject = f"Published levels of {differing[0].index.code} would now differ"

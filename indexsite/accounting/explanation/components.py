@@ -7,7 +7,7 @@ from calculations.working import Composition
 from governance.catalogue.models import Scope
 from governance.publication.holdings import composition_on
 from indexsite.accounting.explanation.day import Day
-from indexsite.tracking.files import level_of, particulars
+from indexsite.tracking.files import particulars
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Component:
 
 def base_change(day: Day) -> float | None:
     before = day.previous and composition_on(day.index, day.previous.day, before_rebalance=True)
-    return level_of(day.held) / level_of(before) - 1 if before else None
+    return day.held.level / before.level - 1 if before else None
 
 
 def components(day: Day, change: float | None) -> list[Component]:
@@ -38,7 +38,7 @@ def components(day: Day, change: float | None) -> list[Component]:
     # A fund basket goes back to its weights at each close, so the units that made the day's return are the old ones.
     units = before if before and isinstance(day.rules.base, FundBasket) else held
     shares_held = dict(zip(units.instruments, (units.shares / units.divisor).tolist(), strict=True))
-    level_before, found = level_of(held) / (1 + (change or 0)), []
+    level_before, found = held.level / (1 + (change or 0)), []
     numbers = zip(held.weights.tolist(), held.shares.tolist(), held.prices.tolist(), held.fx.tolist(), strict=True)
     for code, (weight, shares, price, fx) in zip(held.instruments, numbers, strict=True):
         own = contribution = None

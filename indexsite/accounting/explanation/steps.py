@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from django.template.defaultfilters import pluralize
+
 from calculations.blocks.block import Overlay
 from calculations.blocks.overlays.daily import CurrencyConversion, Decrement, ExcessReturn, Leverage
 from calculations.blocks.overlays.hedge import CurrencyHedge
@@ -13,7 +15,6 @@ from governance.publication.models import Level
 from indexsite.accounting.explanation.components import Component
 from indexsite.accounting.explanation.day import Day
 from indexsite.filters import amount, percent
-from indexsite.tracking.files import level_of
 
 _NOISE, _NAMED = 1e-9, 5
 _HIDDEN = "…"
@@ -61,7 +62,7 @@ def steps(
 def _base(day: Day, change: float | None, components: list[Component]) -> Step:
     base, held, working = day.rules.base, day.held, []
     if day.follows_one_series:
-        value = _number(level_of(held)) if day.sees_underlying else _HIDDEN
+        value = _number(held.level) if day.sees_underlying else _HIDDEN
         shown = change if components[0].change is not None else None
         return Step(f"{base.title}: {components[0].name}", shown, [], [], [f"U = {value}"])
     terms = [Term(line.name, line.contribution) for line in components if line.contribution is not None]
@@ -74,7 +75,7 @@ def _base(day: Day, change: float | None, components: list[Component]) -> Step:
         products = [" × ".join(map(_number, (line.shares, line.price, line.fx))) for line in components[:3]]
         total = " + ".join(products + ([f"{len(components) - 3} more"] if len(components) > 3 else []))
         total = total if held.divisor == 1 else f"({total}) / {_number(held.divisor)}"
-        working.append(f"{total} = {_number(level_of(held))}")
+        working.append(f"{total} = {_number(held.level)}")
     return Step(base.title, change, terms, base.formulas(), working)
 
 
@@ -84,6 +85,7 @@ class _Overlay:
     def __init__(self, day: Day, previous: Level, place: int, rates: Mapping[str, float | None]) -> None:
         self.day, self.previous, self.place, self.rates = day, previous, place, rates
         self.overlay: Overlay = day.rules.overlays[place]
+        self.is_outermost = place == len(day.rules.overlays) - 1
         self.below, self.below_before = (self._underlying(level, place) for level in (day.level, previous))
         self.own, self.own_before = self._own(day.level), self._own(previous)
         self.days = (day.level.day - previous.day).days
@@ -97,17 +99,17 @@ class _Overlay:
         left = change - math.fsum(term.effect for term in terms)
         if remainder or abs(left) > _NOISE:
             terms.insert(1, Term(remainder or "Other", left))
-        working = [f"{formula} = {self._level(self.own, is_outermost=not outer)}"] if formula else []
+        working = [f"{formula} = {self._level(self.own, is_outermost=self.is_outermost)}"] if formula else []
         return Step(overlay.title, change, terms, overlay.formulas(), working)
 
     def _parts(self) -> tuple[list[Term], str, str]:
         """The terms that are known, the name of what they leave over, and the formula with its numbers."""
         overlay, move = self.overlay, self.below / self.below_before - 1
-        start = self._level(self.own_before, is_outermost=self.place == len(self.day.rules.overlays) - 1)
+        start = self._level(self.own_before, is_outermost=self.is_outermost)
         ratio, plain = f"{self._level(self.below)} / {self._level(self.below_before)}", Term("The underlying", move)
         year_days = getattr(overlay, "year_days", 360)
         fraction, accrual = self.days / year_days, f"{self.days}/{year_days}"
-        period = f"{self.days} day{'s' * (self.days != 1)}"
+        period = f"{self.days} day{pluralize(self.days)}"
         match overlay:
             case VolatilityControl():
                 exposure = self._figure(self.day.level, "exposure_applied")
@@ -149,15 +151,14 @@ class _Overlay:
         for roll in earlier[:270].iterator(30):
             own, below = self._own(roll), self._underlying(roll, self.place)
             if math.isclose(own * (self.below / below + impact), self.own, rel_tol=1e-12):
-                start = self._level(own, is_outermost=self.place == len(self.day.rules.overlays) - 1)
+                start = self._level(own, is_outermost=self.is_outermost)
                 ratio = f"{self._level(self.below)} / {self._level(below)}"
                 sign = "−" if impact < 0 else "+"
                 return f"Since the roll of {roll.day}: {start} × ({ratio} {sign} {_number(abs(impact))})"
         return ""
 
     def _own(self, level: Level) -> float:
-        is_outermost = self.place == len(self.day.rules.overlays) - 1
-        return level.unrounded if is_outermost else self._underlying(level, self.place + 1)
+        return level.unrounded if self.is_outermost else self._underlying(level, self.place + 1)
 
     def _underlying(self, level: Level, place: int) -> float:
         return float(level.working["figures"].get("outer_" * place + "underlying", math.nan))

@@ -10,7 +10,7 @@ from governance.marketdata.gaps import gaps_in
 from governance.marketdata.instruments import add_alias, describe, remove_alias
 from governance.marketdata.models import Alias, GovernedList, Instrument, ListSubmission, Series
 from governance.marketdata.overrides import override, stored_value
-from governance.marketdata.store import current_dataset, last_batch, origin_of, origins_of
+from governance.marketdata.store import current_dataset, last_batch, origins
 from governance.marketdata.suspensions import is_suspended, lift, suspend
 from tests.support.indices import FIRST_WEEK, load, load_closes
 
@@ -109,10 +109,10 @@ def test_an_override_outlasts_the_wrong_value_but_not_a_corrected_one(cast):
 
 def test_a_value_is_traced_to_the_last_batch_that_gave_it():
     load(prices="date,AAA,BBB\n2024-01-11,50,\n2024-01-12,,27\n")
-    found = origins_of("prices", ["AAA", "BBB", "ZZZ"], FRIDAY, 2)
-    assert {name: batch.number for name, batch in found.items()} == {"AAA": 1, "BBB": 2}
-    assert origin_of("prices", "BBB", FRIDAY, 1).number == 1
-    assert origin_of("prices", "BBB", date(2024, 1, 13), 2) is None
+    found = origins("prices", [(name, FRIDAY) for name in ("AAA", "BBB", "ZZZ")], 2)
+    assert {name: batch.number for (name, _), batch in found.items()} == {"AAA": 1, "BBB": 2}
+    assert origins("prices", [("BBB", FRIDAY)], 1)["BBB", FRIDAY].number == 1
+    assert origins("prices", [("BBB", date(2024, 1, 13))], 2) == {}
     assert Series.objects.values_list("first_day", "last_day").get(name="AAA") == (date(2024, 1, 8), FRIDAY)
 
 
