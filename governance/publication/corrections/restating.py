@@ -77,7 +77,9 @@ def _revisions(again: Replay, levels: list[Level]) -> list[Level]:
         new[day] = Level(index=again.index, day=day, published="", unrounded=0, version=old[day].version, working={})
     days = again.index.levels.filter(day__gt=again.after).values_list("day")
     revisions: dict[date, int] = dict(days.annotate(last=Max("revision")))
-    changed = [level for day, level in sorted(new.items()) if day not in old or old[day].unrounded != level.unrounded]
+    # A correction of the decimals changes only the published figure.
+    standing = {day: (level.published, level.unrounded) for day, level in old.items()}
+    changed = [level for day, level in sorted(new.items()) if standing.get(day) != (level.published, level.unrounded)]
     for level in changed:
         before = old.get(level.day)
         level.revision = revisions.get(level.day, 0) + 1
