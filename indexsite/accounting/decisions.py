@@ -1,4 +1,4 @@
-"""The committee's decisions, as their minutes give them."""
+"""The committee's decisions and the restatements, as far as one reader may know of them."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -6,11 +6,14 @@ from datetime import date, datetime
 from django.db.models import QuerySet
 from django.urls import reverse
 
+from governance.announcements.visibility import Reader
 from governance.catalogue.models import Index
 from governance.catalogue.visibility import Viewer
 from governance.oversight.consulting import visible_to
 from governance.oversight.models import Proposal
 from governance.oversight.voting import Tally
+from governance.publication.history import restatements
+from governance.publication.models import Correction
 
 
 @dataclass(frozen=True)
@@ -56,3 +59,12 @@ class Decision:
 def approved(viewer: Viewer, *indices: Index) -> QuerySet[Proposal]:
     """Those whose minute the viewer may read, oldest first."""
     return visible_to(viewer).filter(state__in=Proposal.PASSED, indices__in=indices).distinct().order_by("pk")
+
+
+def restated(viewer: Viewer, index: Index) -> list[Correction]:
+    """To be shown, and never saved: each reason reads as in its notice, without the names of private indices."""
+    reader = Reader(viewer)
+    corrections = [correction for correction, _ in restatements(index)]
+    for correction in corrections:
+        correction.reason = reader.redacted(correction.reason)
+    return corrections

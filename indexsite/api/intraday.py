@@ -9,9 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from governance.audit import clock
-from governance.catalogue.licensing.downloads import log_download
 from governance.catalogue.models import Scope
-from governance.catalogue.visibility import Viewer
 from governance.intraday.models import IndicativeLevel
 from indexsite.api.schema import table_schema
 from indexsite.api.tables import Table, TableView, parameters
@@ -48,15 +46,14 @@ class Intraday(TableView):
     )
     def get(self, request: Request, code: str) -> Response:
         """One day's indicative levels, oldest first."""
-        viewer = Viewer(request.user)
-        index, query = viewer.index(code, Scope.INTRADAY), parameters(IntradayQuery, request)
+        index, query = self.viewer.index(code, Scope.INTRADAY), parameters(IntradayQuery, request)
         day = query.get("date") or index.indicative_levels.aggregate(last=Max("day"))["last"]
         levels = index.indicative_levels.filter(day=day).order_by("at")
         if "after" in query:
             levels = levels.filter(at__gt=query["after"])
         # A client that follows the day asks every few seconds, and would fill the log.
         if "after" not in query or query["after"] < clock.now() - IndicativeLevel.STALE_AFTER:
-            log_download(viewer, index, "intraday levels")
+            self.log(index, "intraday levels")
         about = {
             "index": index.code,
             "currency": index.currency,

@@ -6,8 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from governance.announcements.visibility import visible_to
 from governance.catalogue.differences import Difference
 from governance.catalogue.visibility import Viewer
-from governance.oversight.models import Proposal
-from governance.publication.models import Correction
+from indexsite.accounting import decisions
 from indexsite.pages.index import render_tab
 
 
@@ -22,7 +21,7 @@ def history(request: HttpRequest, code: str) -> HttpResponse:
     viewer = Viewer(request.user)
     index = viewer.index(code)
     versions = {str(version.number): version for version in index.family.versions.all()}
-    approved = Proposal.objects.filter(indices=index, takes_effect__isnull=False).select_related("announcement")
+    approved = decisions.approved(viewer, index).reverse().select_related("announcement")
     by_version = {proposal.version_id: proposal for proposal in approved}
     standing = {version.number for version in index.family.methodology().versions}
     numbers = list(versions)
@@ -35,7 +34,7 @@ def history(request: HttpRequest, code: str) -> HttpResponse:
             (version, by_version.get(version.pk), version.number in standing) for version in reversed(versions.values())
         ],
         "decisions": [proposal for proposal in approved if proposal.version_id is None],
-        "restatements": index.corrections.filter(state=Correction.State.RESTATED).select_related("announcement"),
+        "restatements": decisions.restated(viewer, index),
         "disruptions": [
             finding
             for found in index.runs.exclude(findings=[]).values_list("findings", flat=True)

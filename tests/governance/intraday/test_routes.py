@@ -2,8 +2,11 @@ from datetime import date
 
 import pytest
 
+from governance.access.actions import add_organisation, set_organisation
 from governance.access.models import TokenScope
 from governance.access.tokens import make_token
+from governance.catalogue.licensing.actions import grant_licence
+from governance.catalogue.models import Download, Family
 from governance.intraday.models import Quote
 from tests.governance.intraday.conftest import PAIR
 from tests.support import indices
@@ -103,6 +106,16 @@ def test_other_indices_need_a_licence(launch, quote, cast, client, access, of_le
     assert "106.00" not in client.get(PANEL).text
     client.force_login(cast.staff)
     assert "106.00" in client.get(PANEL).text
+
+
+def test_levels_that_a_client_has_already_are_no_further_download(launch, quote, cast, client):
+    launch(access="restricted")
+    quote(NOW, AAA=54)
+    set_organisation(cast.admin, cast.client, add_organisation(cast.admin, name="Client firm"))
+    grant_licence(cast.admin, cast.client.organisation, Family.objects.get(), ["intraday"], date(2024, 1, 1))
+    client.force_login(cast.client)
+    assert client.get(LEVELS, headers={"If-None-Match": client.get(LEVELS)["ETag"]}).status_code == 304
+    assert Download.objects.count() == 1
 
 
 def test_the_panel_follows_the_day(launch, quote, tick, move_clock, client):

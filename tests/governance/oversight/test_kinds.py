@@ -50,6 +50,19 @@ def test_uploaded_components_become_a_draft_and_count_only_once_approved(listed,
     verify_levels()
 
 
+def test_a_decision_that_is_also_about_a_private_index_is_not_on_a_public_history_tab(listed, cast, tick, client):
+    add_family(LISTED.replace("LISTED", "HIDDEN"), "private")
+    components("2024-01-17", "AAA", "CCC")
+    tick("2024-01-13T12:10Z")
+    proposal = Proposal.objects.get()
+    drafting.edit(cast.admin, proposal, proposal.revision, title="New names for LISTED and HIDDEN")
+    approved(cast, proposal)
+    page = client.get("/indices/LISTED/history/")
+    assert (page.status_code, "HIDDEN" in page.text) == (200, False)
+    client.force_login(cast.staff)
+    assert "New names for LISTED and HIDDEN" in client.get("/indices/LISTED/history/").text
+
+
 def test_a_list_that_is_not_approved_changes_nothing(listed, tick):
     components("2024-01-16", "CCC")
     load(prices="date,AAA,BBB,CCC\n2024-01-16,53,27,12\n2024-01-17,54,28,13\n")

@@ -256,6 +256,34 @@ def test_an_error_in_a_definition_is_restated_by_the_amendment_that_corrects_it(
     verify_levels()
 
 
+def test_wrong_decimals_are_restated_although_no_unrounded_level_changes(pair, cast, run_jobs):
+    double = pair.dependants.get()
+    correction = actions.open_correction(cast.staff, double, date(2024, 1, 12), "definition", "It has three decimals.")
+    proposal = drafting.draft_amendment(cast.admin, double.family, correction)
+    terms = {"definition": proposal.terms["definition"].replace("decimals: 2", "decimals: 3")}
+    drafting.edit(cast.admin, proposal, proposal.revision, terms=terms, **NOT_MATERIAL)
+    approved(cast, proposal)
+    run_jobs()
+    # 104 × 106/102 × 102/104 × 107/103 = 110.1165
+    assert Correction.objects.get().differences == {"DOUBLE": [["2024-01-12", "110.12", "110.117"]]}
+    assert levels("DOUBLE")["2024-01-12"] == "110.117"
+    verify_levels()
+
+
+def test_the_history_tab_names_no_private_index_in_the_reason_of_a_restatement(pair, cast, run_jobs, client):
+    add_family(PAIR.replace("PAIR", "HIDDEN").replace("Pair", "Hidden").replace("Two", "Hidden"), "private")
+    run_jobs()
+    load_closes("2024-01-12", AAA=54)
+    run_jobs()
+    correction = Correction.objects.get()
+    actions.propose_restatement(cast.staff, correction, correction.revision, "A close was wrong, in HIDDEN too.")
+    actions.agree_to_restate(cast.other_staff, correction, correction.revision)
+    run_jobs()
+    assert "A close was wrong, in (a private index) too." in client.get("/indices/PAIR/history/").text
+    client.force_login(cast.staff)
+    assert "A close was wrong, in HIDDEN too." in client.get("/indices/PAIR/history/").text
+
+
 def test_staff_are_mailed_once_of_a_hold_and_the_board_shows_its_cause_once(pair, cast, tick, client):
     add_family(PAIR.replace("PAIR", "TWIN"))
     tick("2024-01-13T12:10Z")

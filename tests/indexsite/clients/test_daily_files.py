@@ -14,6 +14,7 @@ from tests.support.indices import PAIR, add_family, levels, load, load_closes
 def file(client, run_jobs):
     def rows(code, name):
         path = f"/api/v1/indices/{code}/files/{name}/"
+        run_jobs()  # no file is prepared while its close is queued
         client.get(path)
         run_jobs()
         return {row["instrument"]: row for row in client.get(path).json()["results"]}
