@@ -1,5 +1,6 @@
 """How numbers, dates and people's text are written on every page."""
 
+import re
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
@@ -9,8 +10,20 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 from markdown_it import MarkdownIt
 
+from calculations.definitions.words import Setting
+from governance.audit.models import Job
+from governance.catalogue.differences import IndexDifference, Passage
+
 register = template.Library()
 _NONE = "–"
+_WORK = {
+    "announcements.mail_subscribers": "Mail to subscribers",
+    "marketdata.process": "Reading an upload",
+    "oversight.study": "Study for a proposal",
+    "publication.close": "Closing levels",
+    "publication.correct": "Check for corrections",
+    "publication.wake_all": "Check for new data",
+}
 # No pictures, which would let a text's author see who reads it.
 _markdown = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
 
@@ -74,3 +87,23 @@ def markdown(text: str) -> SafeString:
 @register.filter
 def words(key: str) -> str:
     return key.replace("_", " ")
+
+
+@register.filter
+def changed_alike(indices: list[IndexDifference]) -> list[list[IndexDifference]]:
+    """A family's variants mostly change in the same words, which need reading only once."""
+    groups: dict[tuple[Passage, ...], list[IndexDifference]] = {}
+    for index in (index for index in indices if index.changes):
+        groups.setdefault(tuple(index.changes), []).append(index)
+    return list(groups.values())
+
+
+@register.filter
+def as_passage(setting: Setting) -> Passage:
+    """With a choice such as keep_level in words."""
+    return Passage(*(words(text) if re.fullmatch("[a-z_]+", text) else text for text in (setting.old, setting.new)))
+
+
+@register.filter
+def work(job: Job) -> str:
+    return _WORK.get(job.name, job.title)

@@ -1,4 +1,4 @@
-"""The two menus at the top of every page."""
+"""The two menus at the top of every page and, on an empty site, the next step."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from governance.access.models import Role, User
 from governance.access.permissions import INSIDERS
+from governance.oversight.pages.first_index import first_steps
 
 _SITE = {
     "home": "Indices",
@@ -30,6 +31,8 @@ _WORK = {
     "subscriptions": ("Subscriptions", (Role.CLIENT,)),
     "account": ("Account", tuple(Role)),
 }
+# These pages lead on by themselves.
+_ON_THE_WAY = ("/inbox/", "/methodologies/", "/proposals/", "/account/confirm/", "/account/two-factor/")
 
 
 class Link(NamedTuple):
@@ -42,7 +45,9 @@ def menus(request: HttpRequest) -> dict[str, list[Link]]:
     user = getattr(request, "user", None)
     roles = set(user.roles) if isinstance(user, User) else set()
     work = {name: label for name, (label, allowed) in _WORK.items() if roles.intersection(allowed)}
-    return {"site": _links(_SITE, request.path), "work": _links(work, request.path)}
+    steps = first_steps(user) if isinstance(user, User) and not request.path.startswith(_ON_THE_WAY) else []
+    ahead = [Link(step.title, step.url, step.url == request.path) for step in steps if not step.is_done]
+    return {"site": _links(_SITE, request.path), "work": _links(work, request.path), "ahead": ahead}
 
 
 def _links(labels: dict[str, str], path: str) -> list[Link]:

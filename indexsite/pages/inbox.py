@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from importlib import import_module
+from typing import Any
 
 from django.apps import apps
 from django.contrib.auth.decorators import login_required
@@ -10,7 +11,12 @@ from django.shortcuts import render
 from django.utils.module_loading import module_has_submodule
 
 from governance.access.duties import Duty
+from governance.access.models import Role
+from governance.access.permissions import has_role
+from governance.announcements.visibility import visible_to
 from governance.audit import clock
+from governance.catalogue.visibility import Viewer
+from governance.oversight.consulting import open_consultations
 
 
 @login_required
@@ -21,4 +27,12 @@ def inbox(request: HttpRequest) -> HttpResponse:
         if app.name.startswith("governance.") and app.module and module_has_submodule(app.module, "inbox"):
             for duty in import_module(f"{app.name}.inbox").duties_of(request.user):
                 groups[duty.group].append(duty)
-    return render(request, "inbox.html", {"groups": dict(groups), "today": clock.today()})
+    context: dict[str, Any] = {"groups": dict(groups), "today": clock.today()}
+    if has_role(request.user, Role.CLIENT):
+        viewer = Viewer(request.user)
+        context |= {
+            "is_client": True,
+            "announcements": visible_to(viewer)[:5],
+            "consultations": open_consultations(viewer)[:5],
+        }
+    return render(request, "inbox.html", context)

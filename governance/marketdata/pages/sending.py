@@ -84,6 +84,12 @@ class SettingsForm(forms.Form):
         except ValueError as error:
             raise ValidationError(f"{error}.") from error
 
+    def suggest_name(self) -> None:
+        """Vendors end a file's name with the ticker, as in yahoo_SAP.DE.csv."""
+        if ticker := re.search(r"(?:^|[_ ])([A-Z0-9][A-Z0-9.-]*[A-Z])\.[a-z]+$", self.file.name):
+            self.initial = {**self.initial, "name": ticker[1]}
+            self.fields["name"].help_text = "Guessed from the file's name."
+
     def chosen(self) -> tuple[ReadOptions, bool]:
         given = {name: value for name, value in self.cleaned_data.items() if value and name != "remember"}
         return ReadOptions(**given), self.cleaned_data["remember"]
@@ -101,7 +107,8 @@ class SettingsForm(forms.Form):
 
 @for_roles(*INSIDERS)
 def data(request: HttpRequest) -> HttpResponse:
-    form = SendForm(request.POST, request.FILES) if request.method == "POST" else SendForm()
+    initial = {} if Series.objects.exists() else {"kind": SeriesKind.PRICES}
+    form = SendForm(request.POST, request.FILES) if request.method == "POST" else SendForm(initial=initial)
     if form.is_valid():
         with refusals_on(form):
             files, options = form.cleaned_data["sent"], ReadOptions(form.cleaned_data["kind"] or None)
@@ -134,6 +141,9 @@ def upload(request: HttpRequest, number: int) -> HttpResponse:
     if step and _take_step(request, found, settings, unknown):
         return redirect(found)
     problems = [Problem(**problem) for problem in found.problems]
+    for form in settings:
+        if any(each.file == form.file.name and "--name" in str(each) for each in problems):
+            form.suggest_name()
     context |= {
         "preview": found.preview,
         "tables": [table | {"kind": _KIND_LABELS[table["kind"]]} for table in found.preview.get("tables", [])],

@@ -9,6 +9,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from calculations.definitions.files import parse_definition
 from calculations.market.market import Market
 from governance.access.models import Policy, Role
 from governance.access.pages.policies import PolicyForm
@@ -87,6 +88,11 @@ def _write(request: HttpRequest, proposal: Proposal) -> HttpResponse:
     if is_valid and "preview" not in request.POST:
         changes = form.cleaned_data | terms_form.changes()
         changes["terms"] |= {"definition": editor.text} if editor else {}
+        if editor and proposal.kind == Kind.LAUNCH:
+            # A title that was made from the template's name follows the name.
+            was = parse_definition(proposal.terms["definition"]).versions[0].rulebook.name
+            if changes["title"] == f"Launch of {was}":
+                changes["title"] = f"Launch of {editor.rulebook.name}"[:200]
         revision = changes.pop("revision")
         with refusals_on(form):
             if proposal.pk:

@@ -57,7 +57,7 @@ def content_of(file: UploadedFile) -> bytes:
 class ProposalForm(forms.Form):
     revision = forms.IntegerField(widget=forms.HiddenInput)
     title = forms.CharField(max_length=200)
-    reason = text_area("Reason", help_text="It is published with the decision.")
+    reason = text_area("Reason", help_text="The vote can't open without one. It is published with the decision.")
     effective = forms.DateField(label="Effective date", required=False, widget=DateInput, validators=[plausible_day])
     is_material = yes_or_no(
         "Is the change material?",

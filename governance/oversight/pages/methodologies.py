@@ -14,17 +14,18 @@ from calculations.definitions.files import built_in, decoded, parse_definition
 from calculations.definitions.needs import missing_needs
 from calculations.market.market import Market
 from calculations.problems import InputError
-from governance.access.models import Policy, Role, User
+from governance.access.models import Policy, Role
 from governance.access.permissions import INSIDERS, has_role
 from governance.access.views import actor, for_roles, outcome_shown, refusals_on
 from governance.audit import clock
 from governance.catalogue.actions import import_family
 from governance.catalogue.editing import TEMPLATES, copy_of
 from governance.catalogue.models import Family, Index
-from governance.marketdata.models import Batch, GovernedList
+from governance.marketdata.models import GovernedList
 from governance.marketdata.store import current_dataset
 from governance.oversight import drafting, reviews
 from governance.oversight.models import Complaint, MethodologyReview, Proposal
+from governance.oversight.pages.first_index import first_steps, fitted
 from governance.oversight.pages.forms import content_of, text_area, yes_or_no
 from governance.publication.models import Correction, Run
 
@@ -38,9 +39,7 @@ def methodologies(request: HttpRequest) -> HttpResponse:
         "page": families,
         "is_admin": has_role(request.user, Role.ADMIN),
         "launches": Proposal.objects.filter(kind=Proposal.Kind.LAUNCH, state__in=Proposal.OPEN),
-        "has_data": Batch.objects.exists(),
-        "has_voter": Policy.current().one_person_mode
-        or User.objects.with_role(Role.COMMITTEE).exclude(pk=actor(request).pk).exists(),
+        "steps": first_steps(actor(request)),
         "lists": [
             {
                 "name": name,
@@ -73,7 +72,8 @@ def start(request: HttpRequest) -> HttpResponse:
     )
     with outcome_shown(request):
         if chosen.get("template") in TEMPLATES:
-            return redirect("proposal_edit", drafting.draft_launch(person, TEMPLATES[chosen["template"]].text).pk)
+            text = fitted(TEMPLATES[chosen["template"]].text)
+            return redirect("proposal_edit", drafting.draft_launch(person, text).pk)
         if chosen.get("copy", "").isdecimal():
             rulebook = get_object_or_404(Family, pk=chosen["copy"]).versions.latest("number").rulebook
             return redirect("proposal_edit", drafting.draft_launch(person, copy_of(rulebook)).pk)

@@ -17,7 +17,7 @@ from governance.oversight import consulting, drafting, readiness, voting
 from governance.oversight.kinds import kind_of
 from governance.oversight.models import Answer, Proposal, Vote
 from governance.oversight.pages.forms import VoteForm
-from governance.oversight.pages.studies import study_entries
+from governance.oversight.pages.studies import stale_prices, study_entries
 
 State = Proposal.State
 
@@ -59,6 +59,8 @@ def _render(
         context["moved_to"] = day
     if shown.study and (readiness.has_current_study(shown) or not shown.is_open):
         context |= {"study": shown.study, "entries": study_entries(shown.study, Viewer(person))}
+        if shown.kind == Proposal.Kind.LAUNCH and shown.is_open:
+            context["stale"] = stale_prices(shown.study)
     if ballot:
         votes = {vote.member_id: vote for vote in ballot.votes.all()}
         members = [

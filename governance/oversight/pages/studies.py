@@ -1,11 +1,14 @@
 """A stored study, arranged for its template."""
 
+from datetime import date, timedelta
 from typing import Any
 
 from governance.catalogue.models import Index, Scope
 from governance.catalogue.visibility import Viewer
+from governance.marketdata.models import Series, SeriesKind
 from governance.oversight.impact import Study
 
+_LONGEST_HOLIDAY = timedelta(days=10)
 _MEASURES = {
     "total_return": "Return",
     "yearly_return": "Return a year",
@@ -32,6 +35,16 @@ def study_entries(study: Study, viewer: Viewer) -> list[dict[str, Any]]:
         }
         for entry in sorted(entries, key=lambda entry: entry["is_same"])
     ]
+
+
+def stale_prices(study: Study) -> list[Series]:
+    """What a back-test still holds on its last day, though its prices ended well before."""
+    stale: set[Series] = set()
+    for last in (entry["today"]["new"] for entry in study["indices"]):
+        before = date.fromisoformat(last["day"]) - _LONGEST_HOLIDAY
+        ended = Series.objects.filter(kind=SeriesKind.PRICES, last_day__lt=before)
+        stale.update(series for series in ended if series.name in last["weights"])
+    return sorted(stale, key=str)
 
 
 def _chart(entry: Study) -> dict[str, Any]:

@@ -60,7 +60,7 @@ def keep_atlantic_level() -> bool:
         effective=clock.today() + timedelta(days=30),
         is_material=False,
         materiality="The same names are held at the same weights. Only a technical step in the level goes.",
-        guideline="# Rebalancing\n\nNew shares are scaled at their adoption, so that the level is kept.",
+        guideline="New shares are scaled at their adoption, so that the level is kept.",
     )
     return _put_to_vote(proposal, voters=(4, 5), comment="The steps have no sign that repeats, so they only add noise.")
 
