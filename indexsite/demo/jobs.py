@@ -49,11 +49,7 @@ def take_folder(folder: str) -> None:
     take_in(None, dataset, Path(folder).name)
     market = Market(current_dataset())
     for methodology in built_in().values():
-        can_serve = any(
-            not needs_to_start(methodology, code, market)
-            for code in methodology.codes
-            if not methodology.built_on(code)
-        )
+        can_serve = not any(needs_to_start(methodology, code, market) for code in methodology.codes)
         if can_serve and not Index.objects.filter(code__in=methodology.codes).exists():
             with transaction.atomic():
                 license_to_client(import_family(account("Admin"), methodology))
