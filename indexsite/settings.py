@@ -255,8 +255,8 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "EXCEPTION_HANDLER": "indexsite.errors.api_exception",
-    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "indexsite.api.policies.Negotiation",
-    "DEFAULT_PAGINATION_CLASS": "indexsite.api.policies.Pages",
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "indexsite.api.conventions.Negotiation",
+    "DEFAULT_PAGINATION_CLASS": "indexsite.api.conventions.Pages",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     # By person, or by network address for a visitor.
     "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],

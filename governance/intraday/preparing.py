@@ -19,7 +19,7 @@ from governance.audit import canonical, clock
 from governance.catalogue.models import Index, Version
 from governance.intraday.models import IndexDay
 from governance.marketdata.store import dataset_after, last_batch
-from governance.publication.inputs import last_run_id, with_underlyings
+from governance.publication.inputs import last_run_id, with_underlying_levels
 from governance.publication.models import Run, Standing
 
 logger = logging.getLogger(__name__)
@@ -99,7 +99,8 @@ class _Records:
             if (stuck_on := self.stuck_on.get(code, day)) < day:
                 raise Stop(day, f"{code} has no close of {stuck_on} yet.")
             runs = {other: self.indices[other].last_run for other in self.built_on[code]}
-            market, state = with_underlyings(self._market, runs), Run.objects.only("state").get(pk=index.last_run).state
+            market = with_underlying_levels(self._market, runs)
+            state = Run.objects.only("state").get(pk=index.last_run).state
             self._openings[code, day] = open_day(
                 index.family.methodology(), code, market, day, state, lambda other: self._opening(other, day)
             )

@@ -120,7 +120,7 @@ class Proposal(models.Model):
 
     def ballot(self) -> "Ballot | None":
         """The round of voting that counts. Those before it were voided."""
-        counts = self.state == self.State.VOTING or self.state == self.State.REJECTED or self.is_approved
+        counts = self.state in (self.State.VOTING, self.State.REJECTED, *self.PASSED)
         return self.ballots.defer("content").last() if counts else None
 
 
@@ -141,6 +141,10 @@ class Ballot(SealedModel):
 
     def __str__(self) -> str:
         return f"ballot {self.pk}, on proposal {self.proposal_id}"
+
+    @property
+    def has_vote_of_author(self) -> bool:
+        return self.votes.filter(is_own_work=True).exists()
 
 
 class Vote(SealedModel):

@@ -24,7 +24,7 @@ from governance.oversight.kinds.decisions import FUND_SIZE, MARKET_DISRUPTION, R
 from governance.oversight.models import Proposal
 from governance.oversight.voting import submit
 from governance.publication.models import Correction
-from governance.publication.notices import mail_staff
+from governance.publication.telling import mail_staff
 
 Kind = Proposal.Kind
 

@@ -60,7 +60,7 @@ def announce_approval(proposal: Proposal, notice: Notice) -> Announcement:
     if proposal.is_urgent:
         skipped = "notice period" if proposal.consultation_ends else "consultation or notice period"
         paragraphs.append(f"It was urgent, and so had no {skipped}. {escaped(proposal.urgency)}")
-    if proposal.ballots.latest("pk").votes.filter(is_own_work=True).exists():
+    if proposal.ballots.latest("pk").has_vote_of_author:
         paragraphs.append("It was approved by its own author, in one-person mode.")
     return _announce(proposal, notice._replace(body="\n\n".join([*paragraphs, notice.body])), proposal.title, "minute")
 

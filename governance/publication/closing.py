@@ -19,10 +19,10 @@ from governance.marketdata.store import last_batch, market_after
 from governance.publication import inputs
 from governance.publication.checks import Checks, Obstacle
 from governance.publication.models import Run, Standing
-from governance.publication.notices import mail_staff, tell_staff, unannounced_reviews
 from governance.publication.publishing import Outdated, publish
 from governance.publication.rows import review_row
 from governance.publication.standing import reviews_to_adopt, write_standing
+from governance.publication.telling import mail_staff, tell_staff, unannounced_reviews
 
 _ONE_DAY = timedelta(days=1)
 # Data that ends within a long weekend of the last cut-off has reached the present.
@@ -48,7 +48,7 @@ class _Close:
         self.index, self.methodology, self.batch = index, methodology, batch
         self.now = clock.now()
         self.underlyings = inputs.last_underlying_runs(index)
-        self.market = inputs.with_underlyings(market, self.underlyings)
+        self.market = inputs.with_underlying_levels(market, self.underlyings)
         self.previous = index.runs.last()
         self.is_daily = Standing.objects.filter(index=index, is_daily=True).exists()
         self.rules = methodology.rules_on(index.code, self.now.date())

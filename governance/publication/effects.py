@@ -9,12 +9,11 @@ from calculations.blocks.basket.book import Book, BookState
 from calculations.blocks.basket.run import Basket
 from calculations.blocks.fields import listed
 from calculations.blocks.fund_basket import FundBasket
+from calculations.engine import context_of
 from calculations.market.dataset import EVENT_TYPES
 from calculations.market.events import EXITS, SPIN_OFFS, Event
-from calculations.market.fixings import FxRates
 from calculations.market.market import Market
 from calculations.market.pricing import Pricing
-from calculations.market.quotes import Quotes
 from calculations.problems import Stop
 from calculations.working import Composition
 from governance.catalogue.models import Index
@@ -50,9 +49,10 @@ def effect_on(index: Index, market: Market, event: Event, replaces: Event | None
         underlyings = [other.code for other in index.built_on.all()]
         remark = f"It follows {listed(underlyings)}." if underlyings else "It holds no such shares before the ex-date."
         return Effect(index, remark=remark, is_past=is_past and bool(underlyings))
-    rules = index.family.methodology().rules_on(index.code, event.ex_date)
-    market = inputs.with_underlyings(market, inputs.last_underlying_runs(index))
-    quotes = Quotes(market, FxRates(market.dataset.fx, rules.rounding.fx, rules.max_fixing_age), rules.rounding.prices)
+    version = index.family.methodology().version_on(event.ex_date)
+    rules = version.rulebook.indices[index.code]
+    market = inputs.with_underlying_levels(market, inputs.last_underlying_runs(index))
+    quotes = context_of(version, index.code, market).quotes
     try:
         if isinstance(rules.base, Basket):
             earlier = _applied_before(market, event, replaces, held.day)

@@ -28,13 +28,13 @@ def last_underlying_runs(index: Index) -> dict[str, int | None]:
     return {other.code: other.runs.values_list("pk", flat=True).last() for other in index.built_on.all()}
 
 
-def with_underlyings(market: Market, runs: Mapping[str, int | None]) -> Market:
+def with_underlying_levels(market: Market, runs: Mapping[str, int | None]) -> Market:
     return market.with_indices({code: _levels_after(code, run) for code, run in runs.items()})
 
 
 def market_of(run: Run) -> Market:
     """The market exactly as that run saw it."""
-    return with_underlyings(market_after(run.last_batch, Exchanges(run.sessions)), run.underlyings)
+    return with_underlying_levels(market_after(run.last_batch, Exchanges(run.sessions)), run.underlyings)
 
 
 def _levels_after(code: str, run: int | None) -> IndexLevels:

@@ -12,7 +12,7 @@ from governance.publication.checks import Obstacle
 from governance.publication.closing import close_family
 from governance.publication.corrections.work import run_corrections
 from governance.publication.models import CheckedBatch, Correction, Standing
-from governance.publication.notices import mail_staff
+from governance.publication.telling import mail_staff
 
 RETRY_AFTER = timedelta(minutes=5)
 _QUEUED_TOGETHER = 100

@@ -10,8 +10,8 @@ from governance.catalogue.models import Index
 from governance.marketdata.store import first_day_touched, last_batch
 from governance.publication import inputs
 from governance.publication.models import CheckedBatch, HoldingsChunk, Level, Rebalance, Review, Run
-from governance.publication.notices import tell_of_findings
 from governance.publication.rows import Rows, rows_of
+from governance.publication.telling import tell_of_findings
 
 
 class Outdated(Exception):

@@ -49,7 +49,7 @@ class Decision:
             against=tally.against,
             conflicts=tally.conflicts,
             electorate=tally.electorate,
-            is_own_work=ballot.votes.filter(is_own_work=True).exists(),
+            is_own_work=ballot.has_vote_of_author,
             is_illustration=proposal.is_illustration,
             digest=ballot.digest,
             minute=reverse("minute", args=[proposal.pk]),

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 from rest_framework import serializers
 
 from indexsite.accounting.explanation.whole import Explanation
-from indexsite.api.policies import Pages
+from indexsite.api.conventions import Pages
 from indexsite.api.tables import CsvRenderer, XlsxRenderer
 
 Shape = type[serializers.Serializer[Any]]

@@ -19,7 +19,7 @@ from calculations.spreadsheets import csv_text
 from governance.catalogue.licensing.downloads import log_download
 from governance.catalogue.models import Index
 from governance.catalogue.visibility import Viewer
-from indexsite.api.policies import Pages
+from indexsite.api.conventions import Pages
 
 
 @dataclass(frozen=True)

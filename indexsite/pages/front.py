@@ -16,7 +16,7 @@ _PAGE_SIZE = 50
 
 
 def home(request: HttpRequest) -> HttpResponse:
-    viewer, search = Viewer(request.user), request.GET.get("q", "").replace("\0", "").strip()
+    viewer, search = Viewer(request.user), request.GET.get("q", "").strip()
     indices = viewer.indices().select_related("standing").order_by("family__name", "family", "code")
     indices = indices.defer("standing__obstacles")  # one for each component, while a close waits for its data
     page, closes = (

@@ -65,7 +65,7 @@ def coming_reviews(index: Index, close: date) -> list[Review]:
 def _look_ahead(outlook: Outlook, index: Index, run: Run, market: Market) -> None:
     methodology, code = index.family.methodology(), index.code
     below = {}
-    for other, levels in inputs.with_underlyings(market, run.underlyings).indices.items():
+    for other, levels in inputs.with_underlying_levels(market, run.underlyings).indices.items():
         kept = levels.days <= np.datetime64(run.until)
         below[other] = replace(levels, days=levels.days[kept], levels=levels.levels[kept])
     market, reviews = market.with_indices(below), coming_reviews(index, run.until)

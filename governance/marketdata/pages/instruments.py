@@ -62,7 +62,7 @@ def instrument_list(request: HttpRequest) -> HttpResponse:
 
 @for_roles(*INSIDERS)
 def instrument(request: HttpRequest) -> HttpResponse:
-    found = get_object_or_404(Instrument, code=request.GET.get("code", "").replace("\0", ""))
+    found = get_object_or_404(Instrument, code=request.GET.get("code", ""))
     step, person = request.POST.get("step"), actor(request)
     alias = AliasForm(request.POST if step == "alias" else None)
     suspension = SuspensionForm(request.POST if step in ("suspend", "lift") else None, initial=request.GET.dict())
@@ -97,7 +97,7 @@ def instrument(request: HttpRequest) -> HttpResponse:
 
 @for_roles(*SENDERS)
 def describe(request: HttpRequest) -> HttpResponse:
-    code = request.GET.get("code", "").replace("\0", "")
+    code = request.GET.get("code", "")
     form = InstrumentForm(request.POST or None, initial={"instrument": code})
     if known := Instrument.objects.filter(code=code).first():
         rows = current_dataset().instruments

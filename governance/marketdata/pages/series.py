@@ -40,7 +40,7 @@ def series_list(request: HttpRequest) -> HttpResponse:
 
 @for_roles(*INSIDERS)
 def series(request: HttpRequest, kind: str) -> HttpResponse:
-    found = get_object_or_404(Series, kind=kind, name=request.GET.get("name", "").replace("\0", ""))
+    found = get_object_or_404(Series, kind=kind, name=request.GET.get("name", ""))
     instrument = Instrument.objects.filter(code=found.name).first() if kind == "prices" else None
     dataset = dataset_after(number := last_batch())
     days, values = (array.tolist() for array in getattr(dataset, kind).series(found.name))

@@ -128,7 +128,7 @@ class FreeListForm(forms.Form):
 
 @for_roles(Role.ADMIN)
 def component_list(request: HttpRequest) -> HttpResponse:
-    name, market = request.GET.get("name", "").replace("\0", ""), Market(current_dataset())
+    name, market = request.GET.get("name", ""), Market(current_dataset())
     dated = market.records.component_lists.get(name, {})
     terms = {"list": name, "rows": [row[:2] for row in dated[max(dated)]] if dated else []}
     proposal = Proposal(kind=Kind.COMPONENTS, title=f"New components for the list {name}"[:200], terms=terms)

@@ -136,9 +136,7 @@ def act(request: HttpRequest, pk: int, action: str) -> HttpResponse:
                 day = clock.today() + timedelta(days=policy.notice_days + policy.voting_days)
                 return redirect("proposal_edit", drafting.draft_amendment(person, family, correction, effective=day).pk)
             case "recommend":
-                proposal = drafting.recommend_change(
-                    person, family, request.POST.get("text", "").replace("\0", "")[:10_000]
-                )
+                proposal = drafting.recommend_change(person, family, request.POST.get("text", "")[:10_000])
                 messages.success(request, "The admins have your recommendation.")
                 return redirect(proposal)
             case "review":

@@ -96,7 +96,7 @@ def vote(request: HttpRequest, pk: int) -> HttpResponse:
 @for_roles(*INSIDERS)
 def act(request: HttpRequest, pk: int, action: str) -> HttpResponse:
     shown, person = get_object_or_404(Proposal, pk=pk), actor(request)
-    text, number = request.POST.get("text", "").replace("\0", "")[:10_000], request.POST.get("number", "")
+    text, number = request.POST.get("text", "")[:10_000], request.POST.get("number", "")
     reference = int(number) if number.isdecimal() and len(number) < 10 else 0
     with outcome_shown(request):
         match action:

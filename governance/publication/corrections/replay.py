@@ -80,7 +80,7 @@ def replay(since: Mapping[str, date], market: Market, seen_batch: int | None = N
         runs = index.runs.all() if seen_batch is None else index.runs.filter(last_batch__lte=seen_batch)
         if (last := runs.last()) is None or last.until < first:
             continue
-        own = inputs.with_underlyings(market, inputs.last_underlying_runs(index))
+        own = inputs.with_underlying_levels(market, inputs.last_underlying_runs(index))
         own = own.with_indices(
             {**own.indices, **{o.index.code: o.spliced_into(own.indices[o.index.code]) for o in below}}
         )

@@ -20,8 +20,8 @@ from governance.publication.corrections.routing import decided_together, route_o
 from governance.publication.corrections.suspicion import Suspect, suspects
 from governance.publication.inputs import last_run_id
 from governance.publication.models import CheckedBatch, Correction
-from governance.publication.notices import mail_staff
 from governance.publication.publishing import Outdated
+from governance.publication.telling import mail_staff
 
 State = Correction.State
 
