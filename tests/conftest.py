@@ -24,7 +24,9 @@ def pytest_configure(config):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.get_closest_marker("django_db") or {"db", "transactional_db", "site", "demo"} & set(item.fixturenames):
+        if item.path.parent.name == "browser" and item.path.name not in ("test_client.py", "test_frame.py"):
+            continue  # the others run on a demo, which always uses SQLite
+        if item.get_closest_marker("django_db") or {"db", "transactional_db", "site"} & set(item.fixturenames):
             item.add_marker("database")
 
 
