@@ -16,6 +16,8 @@ from tests.support import indices
 from tests.support.database import drop_triggers
 from tests.support.site import Site
 
+ON_A_REAL_SITE = ("test_client", "test_data_in", "test_frame")
+
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "database: uses a database or a broker, and so runs on both set-ups")
@@ -24,8 +26,8 @@ def pytest_configure(config):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.path.parent.name == "browser" and item.path.name not in ("test_client.py", "test_frame.py"):
-            continue  # the others run on a demo, which always uses SQLite
+        if item.path.parent.name == "browser" and item.path.stem not in ON_A_REAL_SITE:
+            continue  # a demo always uses SQLite
         if item.get_closest_marker("django_db") or {"db", "transactional_db", "site"} & set(item.fixturenames):
             item.add_marker("database")
 
