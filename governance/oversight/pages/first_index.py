@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from functools import reduce
-from statistics import mode
+from statistics import multimode
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +28,7 @@ class Step(NamedTuple):
 
 
 def first_steps(person: User) -> list[Step]:
-    """None once the site has an index, and none for those who can't add one."""
+    """There are no steps once the site has an index, nor for those who can't add one."""
     if Role.ADMIN not in person.roles or Family.objects.exists():
         return []
     has_voter = Policy.current().one_person_mode or User.objects.with_role(Role.COMMITTEE).exclude(pk=person.pk)
@@ -74,7 +74,9 @@ def fitted(template: str) -> str:
     days = reduce(np.intersect1d, (prices.series(instrument.code)[0] for instrument in held))
     if len(days := days[np.is_busday(days)]):
         rules["start"]["date"] = day_at(days, 0).isoformat()
-    rules["currency"] = mode(instrument.currency for instrument in held).replace("GBX", "GBP")
+    commonest = multimode(instrument.currency.replace("GBX", "GBP") for instrument in held)
+    if rules["currency"] not in commonest:
+        rules["currency"] = commonest[0]
     if selection["method"] == "fixed":
         share = round(Decimal(100) / len(held), 2)
         weights = [100 - share * (len(held) - 1), *[share] * (len(held) - 1)]

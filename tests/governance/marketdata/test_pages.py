@@ -96,3 +96,11 @@ def test_an_admin_adds_and_withdraws_a_closure(cast, client):
     client.post("/data/closures/?withdraw", terms)
     assert current_dataset().closures.empty
     assert "Withdrawn closures" in client.get("/data/batches/3/").text
+
+
+def test_a_ticker_in_a_files_name_is_suggested_but_not_assumed(cast, client, send):
+    upload = send({"prices_SAP.DE.csv": "Date,Open,Close\n2024-01-16,1,2\n"})
+    client.force_login(cast.staff)
+    page = client.get(upload.get_absolute_url()).text
+    assert "Nothing was stored" in page
+    assert 'value="SAP.DE"' in page
