@@ -61,6 +61,8 @@ def test_a_visitor_sees_the_chart_and_downloads_the_levels(demo, page):
 
 
 def kind_of_page(path):
+    if re.fullmatch(r"/proposals/\d+/", path):
+        return path  # each is at another stage
     return re.sub(r"/indices/[^/]+|\d+", "*", path)
 
 
@@ -76,7 +78,8 @@ def test_every_page_that_a_role_can_reach_is_sound(demo, page, role, examined):
     if role:
         sign_in(page, demo, role)
     page.emulate_media(color_scheme="dark" if role == "Staff 2" else "light")
-    waiting, seen, faults = ["/"], {"/"}, {}
+    # The first index has no overlay, and so no page of exposure.
+    waiting, seen, faults = ["/", "/indices/SOH2O7RC/exposure/"], {"/", "*/exposure/"}, {}
     for path in waiting:
         answer = page.request.get(demo.url + path)
         assert answer.ok, f"{path} answers {answer.status}"
@@ -92,6 +95,8 @@ def test_every_page_that_a_role_can_reach_is_sound(demo, page, role, examined):
         if (key := (kind_of_page(urlsplit(path).path), page.locator("main :is(a, button, input)").count())) in examined:
             continue
         examined.add(key)
+        for drawn_by_script in page.locator(".chart, #routes").all():
+            drawn_by_script.locator(".main-svg, .opblock").first.wait_for(state="attached")
         found = Axe().run(page).response["violations"]
         found = [
             f"{fault['id']}: {fault['nodes'][0]['html'][:200]}"
