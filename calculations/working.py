@@ -34,7 +34,7 @@ class Finding(NamedTuple):
     """Something that a person should know of, although the calculation went on."""
 
     day: date
-    kind: Literal["suspect", "disrupted", "long_disruption", "review_failed", "level_step"]
+    kind: Literal["suspect", "carried", "disrupted", "long_disruption", "review_failed", "level_step"]
     subject: str
     message: str
 

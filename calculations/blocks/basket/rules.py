@@ -97,6 +97,8 @@ class BasketRules(Base):
                 "New shares are adopted as they were fixed, so on the next day the level steps by the difference "
                 "between the two portfolios since the fixing."
             )
+        elif self.rebalance and self.rebalance.fix_days_before:
+            sentences.append("New shares are scaled as they are adopted, so that the level is kept.")
         sentences += self.replacements.sentences() if self.replacements else []
         if self.first_review:
             sentences.append(f"It starts with the weights of the review of {self.first_review}.")

@@ -52,9 +52,11 @@ def _render(
         "vote_form": vote_form,
     }
     if shown.state in (State.DRAFT, State.CONSULTATION):
-        context["faults"] = readiness.faults(shown, person if may_work else None)
         job = Job.objects.filter(name="oversight.study", arguments__proposal=shown.pk).last()
         context["job"] = job if job and job.state != Job.State.DONE else None
+        # After the job, or one that has just ended would leave the page with neither its progress nor its result.
+        shown.refresh_from_db(fields=["study"])
+        context["faults"] = readiness.faults(shown, person if may_work else None)
     if shown.is_open and kind.is_dated and shown.effective and (day := kind.effective_day()) != shown.effective:
         context["moved_to"] = day
     if shown.study and (readiness.has_current_study(shown) or not shown.is_open):

@@ -166,3 +166,12 @@ def test_a_fall_beyond_the_limit_is_held_like_a_rise(pair, tick):
     tick("2024-01-16T22:00Z")
     assert [obstacle["cause"] for obstacle in standing().obstacles] == ["move PAIR 84.00"]
     assert TUESDAY not in levels("PAIR")
+
+
+def test_the_report_on_a_history_names_a_series_that_has_stopped(db, tick, move_clock):
+    move_clock("2024-06-01T12:00Z")
+    load(instruments=INSTRUMENTS, prices=FIRST_WEEK + "".join(f"2024-01-{day},53,,12\n" for day in range(16, 32)))
+    add_family(PAIR)
+    tick("2024-06-01T12:00Z")
+    (finding,) = Index.objects.get().runs.get().findings
+    assert finding["message"] == "BBB is still valued at its close of 2024-01-12 on 2024-01-31."
