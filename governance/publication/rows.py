@@ -71,12 +71,12 @@ def review_row(index: Index, review: working.Review) -> Review:
 
 def _dead_prices(levels: list[results.Level]) -> Iterator[working.Finding]:
     """History has no holds, so a series that simply stops must at least be in its report. Weekly looks find it."""
-    found: dict[tuple[str, date], date] = {}
+    found: dict[str, tuple[date, date]] = {}
     for level in levels[::-5]:
         for value in level.inputs(carried_only=True):
             if value.kind == "price" and value.dated and level.day - value.dated > _LONGEST_CARRY:
-                found.setdefault((value.series, value.dated), level.day)
-    for (name, dated), day in sorted(found.items()):
+                found.setdefault(value.series, (value.dated, level.day))
+    for name, (dated, day) in sorted(found.items()):
         yield working.Finding(day, "carried", name, f"{name} is still valued at its close of {dated} on {day}.")
 
 
