@@ -5,6 +5,7 @@ from django.db import models
 from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
+from calculations.blocks.fields import counted
 from governance.access.models import User
 from governance.audit.append_only import AppendOnlyModel, SealedModel
 from governance.catalogue.models import Index
@@ -248,7 +249,7 @@ class Correction(models.Model):
 
     def counts(self) -> dict[str, str]:
         """How many levels of each index differ, for the audit trail."""
-        return {code: f"{len(rows)} levels" for code, rows in self.differences.items()}
+        return {code: counted(len(rows), "level") for code, rows in self.differences.items()}
 
 
 class Release(SealedModel):
