@@ -46,6 +46,7 @@ def test_late_data_means_waiting_and_wakes_the_close(pair, tick, run_jobs):
     run_jobs()
     assert levels("PAIR")[TUESDAY] == "108.00"
     assert (standing().state, standing("DOUBLE").state) == ("published", "published")
+    verify_levels()
 
 
 def test_after_the_cut_off_a_missing_close_holds_that_day_and_the_later_ones(pair, cast, tick, run_jobs):

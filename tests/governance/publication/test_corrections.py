@@ -7,8 +7,9 @@ from django.core import mail
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from calculations.market import exchanges
+from governance.announcements import drafting as notices
 from governance.announcements.checking import check
-from governance.announcements.models import Draft
+from governance.announcements.models import Announcement, Draft
 from governance.announcements.preview import Preview
 from governance.audit.log import verify_seals
 from governance.catalogue.models import Index
@@ -356,3 +357,16 @@ def test_a_restatement_that_changes_an_announced_review_holds_it_for_a_new_notic
     tick("2024-01-17T22:00Z")
     assert Draft.objects.get().note == "The result has changed."
     assert Standing.objects.get(index__code="TOP").state == "held"
+
+
+def test_cancelling_an_event_that_has_been_applied_opens_a_correction(pair, cast, tick, restate):
+    load(events=EVENTS + "2024-01-16,BBB,stock_dividend,,,0.25,\n")
+    load_closes("2024-01-16", AAA=54, BBB=26)
+    tick("2024-01-16T22:00Z")
+    assert levels("PAIR")["2024-01-16"] == "119.00"  # two and a half BBB
+    draft = notices.next_draft(notice := Announcement.objects.get(kind="corporate_action"))
+    notices.write_withdrawal(draft, note="The issuer has called it off.")
+    notices.save_draft(cast.staff, draft, notices.stamp_of(notice))
+    check(cast.other_staff, notice, Preview(Draft.objects.get()).fingerprint)
+    tick("2024-01-16T23:00Z")
+    assert restate().differences["PAIR"] == [["2024-01-16", "119.00", "106.00"]]
