@@ -1,6 +1,6 @@
 """What keeps a calculated level from being published: data that may yet arrive, and the checks that hold it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property
@@ -33,6 +33,12 @@ class Obstacle(NamedTuple):
     underlying: str = ""
 
 
+def earliest(obstacles: Iterable[Obstacle]) -> list[Obstacle]:
+    """Those of the first day that has any."""
+    ordered = sorted(obstacles)
+    return [obstacle for obstacle in ordered if obstacle.day == ordered[0].day]
+
+
 @dataclass(frozen=True)
 class Checks:
     calculation: Calculation
@@ -48,8 +54,7 @@ class Checks:
         """All that stands in the way of the earliest day that has anything in its way."""
         released = set(Release.objects.filter(day__gte=self.first).values_list("day", "cause"))
         found = [*self._stop(), *self._findings(), *self._levels(), *self._unpriced_days(), *self._unchecked_events()]
-        obstacles = sorted({one for one in found if one.state != "held" or (one.day, one.cause) not in released})
-        return [obstacle for obstacle in obstacles if obstacle.day == obstacles[0].day]
+        return earliest({one for one in found if one.state != "held" or (one.day, one.cause) not in released})
 
     def _rules(self, day: date) -> IndexRules:
         return self.calculation.methodology.rules_on(self.calculation.code, day)

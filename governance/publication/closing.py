@@ -17,7 +17,7 @@ from governance.catalogue.actions import follow_version_in_force, with_underlyin
 from governance.catalogue.models import Family, Index
 from governance.marketdata.store import last_batch, market_after
 from governance.publication import inputs
-from governance.publication.checks import Checks, Obstacle
+from governance.publication.checks import Checks, Obstacle, earliest
 from governance.publication.models import Run, Standing
 from governance.publication.publishing import Outdated, publish
 from governance.publication.rows import review_row
@@ -127,7 +127,7 @@ class _Close:
             if day <= self.until:
                 message = "The result of its review is not published yet."
                 obstacles.append(Obstacle(max(day, self.first), "held", message, link=notice.get_absolute_url()))
-        return sorted(obstacle for obstacle in obstacles if obstacle.day == min(obstacles).day)
+        return earliest(obstacles)
 
     def _waiting_for_underlyings(self, until: date) -> list[Obstacle]:
         needed = sorted(self.methodology.built_on(self.index.code, self.first))

@@ -30,9 +30,9 @@ def unannounced_reviews(
         base = calculation.methodology.rules_on(index.code, review.day).base
         # A component list is announced by the proposal that approves it.
         is_by_hand = isinstance(base, Basket) and isinstance(base.selection, ComponentList)
-        level = next((level for level in calculation.levels() if level.day == review.day), None)
         is_start = review.day <= calculation.methodology.all_rules(index.code)[0].start.date
         if review.adoption_day and not (is_by_hand or is_start):
+            level = next((level for level in calculation.levels() if level.day == review.day), None)
             composition = level.composition() if level else composition_on(index, review.day, before_rebalance=True)
             held, new = set(composition.instruments if composition else ()), review.weights.keys()
             changes = sorted(new - held), sorted(held - new)
