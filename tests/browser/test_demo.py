@@ -27,7 +27,6 @@ def demo(tmp_path_factory):
         wait_until(lambda: len(site.sql(made)) == 7, "the illustrations", 600)
         daily = "SELECT 1 FROM publication_standing WHERE is_daily"
         wait_until(lambda: len(site.sql(daily)) == len(CODES), "the histories", 600)
-        wait_until(lambda: site.sql("SELECT 1 FROM publication_correction WHERE state = 'restated'"), "the restatement")
         yield site
 
 
@@ -42,6 +41,7 @@ def test_all_eleven_indices_reach_the_present_and_each_role_has_work(demo):
     assert sorted(demo.sql("SELECT state FROM oversight_proposal")) == [("consultation",), ("in_force",), ("voting",)]
     assert len(demo.sql("SELECT DISTINCT kind FROM announcements_announcement WHERE latest_id IS NOT NULL")) == 8
     assert len(demo.sql("SELECT 1 FROM publication_standing WHERE state = 'held'")) == 1
+    assert demo.sql("SELECT state FROM publication_correction") == [("restated",)]
 
 
 def test_a_visitor_sees_the_chart_and_downloads_the_levels(demo, page):

@@ -63,8 +63,8 @@ def _look_at_new_data(market: Market, batch: int) -> None:
         take_turn()
         unmoved = [pk for pk, last in behind.values_list("pk", last_run_id()) if last_runs.get(pk) == last]
         CheckedBatch.objects.filter(pk__in=unmoved).update(number=batch)
-        if behind.exists():
-            raise Outdated
+    if behind.exists():
+        raise Outdated
 
 
 def _beyond_known(suspect: Suspect, market: Market) -> Suspect | None:
@@ -96,14 +96,24 @@ def _open(found: list[Suspect], market: Market, batch: int) -> None:
         joining = {s.index.code for s in found if theirs & {index.code for index in with_dependants([s.index])}}
         days, joined = _days(correction.since), joined | joining
         days |= {code: min(since[code], days.get(code, date.max)) for code in joining}
-        correction.since = {code: day.isoformat() for code, day in days.items()}
-        _store(correction, replay(days, market), batches)
+        replays = replay(days, market)
+        # A search that is made again must not undo what people have decided on these very differences.
+        if days != _days(correction.since) or _outcome(replays) != (correction.differences, correction.error):
+            correction.since = {code: day.isoformat() for code, day in days.items()}
+            _store(correction, replays, batches)
     since = {code: day for code, day in since.items() if code not in joined}
     for replays in decided_together(replay(since, market), since):
         differing = {again.index.code for again in replays if again.differs}
         roots = {s.index.code for s in found if differing & {index.code for index in with_dependants([s.index])}}
         days_as_text = {code: day.isoformat() for code, day in since.items() if code in roots}
         _store(Correction(cause=Correction.Cause.DATA, since=days_as_text, revision=0), replays, batches)
+
+
+def _outcome(replays: list[Replay]) -> tuple[dict[str, list[list[str]]], str]:
+    """The differences of each index that has any, and why the others can't be calculated."""
+    stops = [f"{again.index.code}: {again.calculation.stop}" for again in replays if again.calculation.stop]
+    differing = (again for again in replays if again.matters and not again.calculation.stop)
+    return {again.index.code: again.differences for again in differing}, "\n".join(stops)
 
 
 @transaction.atomic
@@ -115,10 +125,8 @@ def _store(correction: Correction, replays: list[Replay], batches: range = range
         if correction.state not in Correction.UNSETTLED:
             raise Outdated
         correction.since = since
-    stops = [f"{again.index.code}: {again.calculation.stop}" for again in replays if again.calculation.stop]
     differing = [again for again in replays if again.differs]
-    differences = {again.index.code: again.differences for again in differing if not again.calculation.stop}
-    correction.differences, correction.error = differences, "\n".join(stops)
+    correction.differences, correction.error = _outcome(replays)
     correction.batches = sorted({*correction.batches, *batches})
     correction.revision, correction.found_at = correction.revision + 1, clock.now()
     correction.state = State.OPEN if differing else State.VOID

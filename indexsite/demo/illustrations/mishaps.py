@@ -60,10 +60,11 @@ def restate_a_day() -> bool:
         return False
     staff = account("Staff 1")
     if correction := Correction.objects.filter(indices__code=_RESTATED).first():
-        reason = "The vendor corrected the underlying's close of that day. This is our illustration."
-        propose_restatement(staff, correction, correction.revision, reason)
-        agree_to_restate(account("Staff 2"), correction, correction.revision)
-        return True
+        if correction.state == Correction.State.OPEN:
+            reason = "The vendor corrected the underlying's close of that day. This is our illustration."
+            propose_restatement(staff, correction, correction.revision, reason)
+            agree_to_restate(account("Staff 2"), correction, correction.revision)
+        return correction.state != Correction.State.AGREED
     days, stored = current_dataset().prices.series(_UNDERLYING)
     true = _true_closes(day_at(current_dataset().prices.dates, -1)).series(_UNDERLYING)[1][: len(stored)]
     for row in np.flatnonzero(stored != true):

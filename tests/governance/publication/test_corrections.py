@@ -11,6 +11,7 @@ from governance.announcements import drafting as notices
 from governance.announcements.checking import check
 from governance.announcements.models import Announcement, Draft
 from governance.announcements.preview import Preview
+from governance.audit.background import enqueue
 from governance.audit.log import verify_seals
 from governance.catalogue.models import Index
 from governance.marketdata.closures import add_closure
@@ -18,9 +19,9 @@ from governance.marketdata.suspensions import suspend
 from governance.oversight import drafting
 from governance.oversight.models import Proposal
 from governance.publication import closing
-from governance.publication.corrections import actions
+from governance.publication.corrections import actions, work
 from governance.publication.holdings import composition_on
-from governance.publication.models import Correction, Standing
+from governance.publication.models import CheckedBatch, Correction, Standing
 from governance.publication.verification import verify_levels
 from tests.support.committee import NOT_MATERIAL, approved, vote
 from tests.support.indices import FIRST_WEEK, PAIR, add_family, levels, load, load_closes
@@ -90,6 +91,29 @@ def test_data_that_changes_again_after_the_agreement_is_not_restated_on_it(pair,
     load_closes("2024-01-12", AAA=60)
     run_jobs()
     assert (Correction.objects.get().state, levels("PAIR")["2024-01-12"]) == ("open", "105.00")
+
+
+def test_a_search_that_is_made_again_keeps_the_agreement(pair, cast, run_jobs):
+    load_closes("2024-01-12", AAA=54)
+    run_jobs()
+    correction = Correction.objects.get()
+    actions.propose_restatement(cast.staff, correction, correction.revision, "A close was wrong.")
+    actions.agree_to_restate(cast.other_staff, correction, correction.revision)
+    CheckedBatch.objects.update(number=1)  # as if the worker had died just after it opened the correction
+    enqueue("publication.correct")
+    run_jobs()
+    assert (Correction.objects.get().state, levels("PAIR")["2024-01-12"]) == ("restated", "106.00")
+
+
+def test_an_index_that_closes_during_a_search_has_only_itself_searched_again(pair, run_jobs, move_clock, monkeypatch):
+    twin = add_family(PAIR.replace("PAIR", "TWIN"))
+    run_jobs()
+    load_closes("2024-01-16", AAA=54, BBB=26)
+    move_clock("2024-01-16T22:00Z")
+    suspects = work.suspects
+    monkeypatch.setattr(work, "suspects", lambda *given: (closing.close_family(twin), suspects(*given))[1])
+    work.run_corrections()
+    assert dict(CheckedBatch.objects.values_list("index__code", "number")) == {"PAIR": 2, "DOUBLE": 2, "TWIN": 1}
 
 
 def test_closes_go_on_meanwhile_and_the_restatement_includes_them(pair, tick, restate):
