@@ -13,6 +13,8 @@ Positions = NDArray[np.intp]
 
 DAY = np.dtype("datetime64[D]")
 NO_DAY = np.datetime64("NaT", "D")
+# A date in any other year is taken for a slip of the keyboard.
+YEARS = range(1900, 2200)
 _EPOCH = date(1970, 1, 1).toordinal()
 
 

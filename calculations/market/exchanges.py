@@ -1,23 +1,21 @@
 """The days on which exchanges are open, recorded as they are used so that a run can be repeated."""
 
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from calculations.arrays import DAY, Days, Flags
-from calculations.problems import Stop, suggestion
+from calculations.problems import Stop
 
 # Exchange -> year -> a bit for each day of that year, in hex.
 RecordedSessions = dict[str, dict[str, str]]
 
 _library_years: dict[tuple[str, int], Flags] = {}
 _library_lock = threading.Lock()
-# Building a calendar costs much the same for one year as for several, and schedules look ahead.
-_YEARS_AHEAD = 12
+# Several years cost little more than one, and schedules look ahead.
+_YEARS_AT_ONCE = 10
 
 
 class Exchanges:
@@ -62,38 +60,15 @@ def _library_year(exchange: str, year: int) -> Flags:
         return _library_years[exchange, year]
 
 
-@contextmanager
-def _holidays_of(first: int, last: int) -> Iterator[None]:
-    """By default, pandas works out each holiday from 1970 to 2200, which takes nine tenths of a calendar's time."""
-    from pandas.tseries.holiday import AbstractHolidayCalendar as Holidays
-
-    default = Holidays.start_date, Holidays.end_date
-    Holidays.start_date, Holidays.end_date = pd.Timestamp(first, 1, 1), pd.Timestamp(last, 12, 31)
-    try:
-        yield
-    finally:
-        Holidays.start_date, Holidays.end_date = default
-
-
 def _build_years(exchange: str, first: int) -> None:
-    import exchange_calendars  # slow to import, and many indices need no exchange
+    from calculations.market.holidays import Rules  # slow to import, and many indices need no exchange
 
-    def build(last: int) -> None:
-        with _holidays_of(first - 1, last + 1):
-            calendar = exchange_calendars.get_calendar(exchange, start=f"{first}-01-01", end=f"{last}-12-31")
-        sessions = calendar.sessions.to_numpy().astype(DAY)
-        for year in range(first, last + 1):
-            _library_years[exchange, year] = np.isin(_days_of(year), sessions)
-
-    known = exchange_calendars.get_calendar_names()
-    if exchange not in known:
-        raise Stop(date.min, f"There is no calendar for the exchange {exchange}.{suggestion(exchange, known)}")
-    for last in range(first + _YEARS_AHEAD, first - 1, -1):
-        try:
-            return build(last)
-        except ValueError:  # outside the years for which the library has this exchange's holidays
-            continue
-    raise Stop(
-        date(first, 1, 1),
-        f"The holidays of {exchange} in {first} are not known to the installed exchange-calendars package.",
-    )
+    rules = Rules(exchange)
+    if first not in rules.years:
+        cause = f"The holidays of {exchange} in {first} are not known to the installed exchange-calendars package."
+        raise Stop(date(first, 1, 1), cause)
+    years = range(first, min(first + _YEARS_AT_ONCE, rules.years.stop))
+    days = list(map(_days_of, years))
+    flags = np.split(rules.are_open(np.concatenate(days)), np.cumsum(list(map(len, days))))
+    for year, are_open in zip(years, flags, strict=False):
+        _library_years.setdefault((exchange, year), are_open)

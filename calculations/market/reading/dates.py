@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from calculations.arrays import DAY, Days
+from calculations.arrays import DAY, YEARS, Days
 from calculations.market.reading.grid import NO_TEXT, Cell, as_text
 from calculations.market.reading.options import DATE_ORDERS
 from calculations.market.reading.report import quoted, refusal
@@ -27,7 +27,6 @@ _MONTH_NAMES = (
     "dec december dez dezember déc décembre dic diciembre",
 )
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
-_YEARS = range(1900, 2200)
 _SERIAL_EPOCH = date(1899, 12, 30)
 
 ISO_DATE = re.compile(r"(19|20|21)\d\d-\d\d-\d\d")
@@ -107,8 +106,8 @@ def _parse(text: str, order: str) -> date:
     except ValueError:
         as_read = f" in the order {order}" if ordered else ""
         raise ValueError(f"{quoted(text)} is not a day of the calendar{as_read}") from None
-    if year not in _YEARS:
-        raise ValueError(f"{quoted(text)} is not between the years {_YEARS[0]} and {_YEARS[-1]}")
+    if year not in YEARS:
+        raise ValueError(f"{quoted(text)} is not between the years {YEARS[0]} and {YEARS[-1]}")
     return day
 
 
