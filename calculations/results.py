@@ -9,13 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
-from calculations.arrays import Days, Floats, as_days
+from calculations.arrays import Days, Floats, as_days, row_until
 from calculations.blocks.block import Saved
 from calculations.definitions.schema import Methodology, Version
 from calculations.market.market import IndexLevels
 from calculations.problems import Stop
 from calculations.rounding import published_level
 from calculations.working import Adoption, AppliedEvent, Composition, Finding, Input, Journal, Review
+
+_LONGEST_CARRY_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,20 @@ class Calculation:
     @property
     def findings(self) -> list[Finding]:
         return sorted(finding for stretch in self.stretches for finding in stretch.journal.findings)
+
+    @property
+    def dead_prices(self) -> list[Finding]:
+        """A series that simply stops is carried without end. This names each once, with its last day."""
+        carries = {
+            name: (dated, day)
+            for stretch in self.stretches
+            for name, (dated, day) in stretch.journal.last_carries(_LONGEST_CARRY_DAYS).items()
+            if row_until(stretch.days, day) >= 0
+        }
+        return [
+            Finding(day, "carried", name, f"{name} is still valued at its close of {dated} on {day}.")
+            for name, (dated, day) in sorted(carries.items())
+        ]
 
     @property
     def reviews(self) -> list[Review]:

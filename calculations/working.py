@@ -1,9 +1,11 @@
 """How a level came about, as data: inputs, carried values, events, reviews and warnings."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from itertools import groupby, zip_longest
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -121,18 +123,16 @@ class Holding:
         pricing, rows = self.pricing, slice(self.first_row, self.end_row)
         closes = (pricing.closes if in_own_currency else pricing.values)[rows].take(self.columns, axis=1)
         for column, price in self.exited.items():
-            traded = pricing.dated[rows, column] == pricing.days[rows]
-            own = np.where(traded, pricing.closes[rows, column], 0.0) if price is None else price
-            own = np.where(pricing.repriced[rows, column], pricing.closes[rows, column], own)
-            closes[:, self.columns.searchsorted(column)] = own * (1.0 if in_own_currency else pricing.fx[rows, column])
+            own = pricing.closes_after_exit(rows, column, price)
+            closes[:, self.columns.searchsorted(column)] = own if in_own_currency else own * pricing.fx[rows, column]
         return closes
 
     def market_values(self) -> Floats:
         # Unlike a BLAS product, this sum gives a day the same bits whichever days it is calculated with.
         closes = self.closes()
-        values: Floats = (closes * self.shares).sum(axis=1)
-        if np.isnan(values).any():
-            self.pricing.require(closes, self.first_row, self.columns)
+        values: Floats = np.multiply(closes, self.shares, out=closes).sum(axis=1)
+        if math.isnan(values.sum()):
+            self.pricing.require(self.closes(), self.first_row, self.columns)
         return values
 
     def on(self, row: int) -> "Holding":
@@ -191,6 +191,25 @@ class Journal:
         if not place or (row := row_of(self.holdings[place - 1].pricing.days, day)) is None:
             return None
         return self.holdings[place - 1].on(row)
+
+    def traded_lines(self) -> Iterator[tuple[slice, Positions]]:
+        """Spans of the pricing's rows, each with the columns that are held on all of them and have not exited."""
+        alike = groupby(self.holdings, lambda holding: (holding.columns.tobytes(), holding.exited.keys()))
+        firsts = [next(holdings) for _, holdings in alike]
+        for holding, later in zip_longest(firsts, firsts[1:]):
+            rows = slice(holding.first_row, later.first_row if later else len(holding.pricing.days))
+            yield rows, np.delete(holding.columns, holding.columns.searchsorted(list(holding.exited)))
+
+    def last_carries(self, max_age_days: int) -> dict[str, tuple[date, date]]:
+        """For each line that was valued at a close older than that: the date of that close, and the last such day."""
+        carries = {}
+        for rows, columns in self.traded_lines():
+            pricing = self.holdings[0].pricing
+            is_old = pricing.dated[rows].take(columns, axis=1) < pricing.days[rows, None] - max_age_days
+            for place in np.flatnonzero(is_old.any(axis=0)):
+                row, column = rows.start + np.flatnonzero(is_old[:, place])[-1], columns[place]
+                carries[pricing.names[column]] = pricing.dated[row, column].item(), pricing.day(row)
+        return carries
 
     def inputs_on(self, day: date, carried_only: bool = False) -> list[Input]:
         inputs = list(holding.inputs(carried_only)) if (holding := self.holding_on(day)) else []

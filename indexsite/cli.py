@@ -1,5 +1,7 @@
 """The `indexsite` command. A command's module is imported only when it runs, so `calculate` never loads Django."""
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 
@@ -32,6 +34,12 @@ def usage() -> str:
     return "\n".join(["usage: indexsite COMMAND [--help]", "", *lines, "", f"Django's: {', '.join(DJANGO_COMMANDS)}"])
 
 
+def _never_collect_garbage() -> None:
+    """For a short process that needs nearly all that it makes, searching only costs time."""
+    gc.disable()
+    atexit.register(gc.freeze)  # or Python would search once more as it exits
+
+
 def main(argv: list[str] | None = None) -> int:
     name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
     if name in ("-h", "--help"):
@@ -44,6 +52,8 @@ def main(argv: list[str] | None = None) -> int:
     else:
         print(f"indexsite: there is no command {name!r}\n\n{usage()}", file=sys.stderr)
         return 2
+    if argv is None and name in ("calculate", "read"):
+        _never_collect_garbage()
     try:
         status: int = import_module(f"indexsite.commands.{module}").main(arguments)
     except InputError as refusal:

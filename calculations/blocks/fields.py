@@ -16,6 +16,9 @@ from pydantic import (
     WithJsonSchema,
 )
 
+from calculations.arrays import YEARS
+from calculations.blocks.descriptions import field_descriptions
+
 _PERCENT = r"^[-+]?\d+(\.\d+)? ?%$"
 
 
@@ -38,9 +41,12 @@ class Need(NamedTuple):
 
 
 class Rule(BaseModel):
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        for name, description in field_descriptions(cls).items():
+            cls.model_fields[name].description = description
 
     def needs(self) -> set[Need]:
         """What this rule and those inside it read."""
@@ -109,8 +115,8 @@ def _iso_day(value: Any) -> date:
         day = date.fromisoformat(value)
     except (TypeError, ValueError):
         raise ValueError("must be a date written as 2024-12-31") from None
-    if not 1900 <= day.year <= 2200:
-        raise ValueError("must be a date between 1900 and 2200")
+    if day.year not in YEARS:
+        raise ValueError(f"must be a date between {YEARS[0]} and {YEARS[-1]}")
     return day
 
 

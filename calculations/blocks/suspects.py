@@ -18,11 +18,11 @@ def note_suspect_moves(context: Context, pricing: Pricing) -> None:
     """Looks at the lines that the journal shows as held."""
     limit = context.suspect_move
     for row, column in _cells_to_look_at(context, pricing):
-        expected = pricing.ex_close(row, column) * pricing.fx[row - 1, column]
+        expected = pricing.ex_close(row, column) * pricing.fx.item(row - 1, column)
         # An estimate, such as the stated price of a line that has not traded yet, is no yardstick.
-        if np.isnat(pricing.dated[row - 1, column]) or not expected > 0:
+        if not (expected > 0 and pricing.dated.item(row - 1, column)):
             continue
-        if abs(move := pricing.values[row, column] / expected - 1) > limit:
+        if abs(move := pricing.values.item(row, column) / expected - 1) > limit:
             name, day = pricing.names[column], pricing.day(row)
             events = (event for event in pricing.events.get(row, ()) if event.type not in ADJUSTMENTS)
             had_events = any(event.instrument == name for event in events)
@@ -44,10 +44,11 @@ def _cells_to_look_at(context: Context, pricing: Pricing) -> Iterator[tuple[int,
         with np.errstate(divide="ignore", invalid="ignore"):
             growth = values[1:] / values[:-1]
         is_odd[first + 1 : first + len(values)] = (growth > 1 + limit) | (growth < 1 - limit)
-    for row, events in pricing.events.items():
-        is_odd[row, [pricing.columns[event.instrument] for event in events]] = True
-    for row in np.flatnonzero(is_odd.any(axis=1)).tolist():
-        if holding := context.journal.holding_on(pricing.day(row)):
-            is_looked_at = is_odd[row] & ~pricing.repriced[row - 1] & ~pricing.repriced[row]
-            columns = holding.columns[is_looked_at[holding.columns]].tolist()
-            yield from ((row, column) for column in columns if column not in holding.exited)
+    for row, columns in pricing.event_columns.items():
+        is_odd[row, columns] = True
+    for rows, columns in context.journal.traded_lines():
+        if is_odd[rows].any():
+            for place in np.flatnonzero(is_odd[rows].take(columns, axis=1)).tolist():
+                row, column = rows.start + place // len(columns), columns.item(place % len(columns))
+                if not (pricing.repriced[row - 1, column] or pricing.repriced[row, column]):
+                    yield row, column

@@ -4,13 +4,15 @@ from bisect import bisect_right
 from collections.abc import Collection, Sequence
 from datetime import date
 from functools import cached_property
+from itertools import chain, groupby
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from calculations.arrays import DAY, Positions, day_at, row_until
+from calculations.arrays import DAY, Positions, row_from, row_until
 from calculations.market.dataset import EVENT_TYPES
 from calculations.market.events import Event
 
@@ -18,7 +20,7 @@ _TURN = {name: place for place, name in enumerate(EVENT_TYPES)}
 
 
 def by_ex_date(events: Sequence[Event], after: date, until: date) -> Sequence[Event]:
-    first, last = (bisect_right(events, day, key=lambda event: event.ex_date) for day in (after, until))
+    first, last = (bisect_right(events, day, key=attrgetter("ex_date")) for day in (after, until))
     return events[first:last]
 
 
@@ -33,14 +35,11 @@ class EventTable:
         self._by_instrument: dict[str, list[Event]] = {}
 
     def between(self, after: date, until: date) -> list[Event]:
-        events = []
-        row, last = row_until(self._days, after) + 1, row_until(self._days, until)
-        while row <= last:
-            if (day := day_at(self._days, row)) not in self._by_day:
-                self._by_day[day] = self._events(slice(row, row_until(self._days, day) + 1))
-            events += self._by_day[day]
-            row += len(self._by_day[day])
-        return events
+        days = np.unique(self._days[row_until(self._days, after) + 1 : row_until(self._days, until) + 1]).tolist()
+        if new := [day for day in days if day not in self._by_day]:
+            events = self._events(slice(row_from(self._days, new[0]), row_until(self._days, new[-1]) + 1))
+            self._by_day |= {day: list(own) for day, own in groupby(events, attrgetter("ex_date"))}
+        return list(chain.from_iterable(map(self._by_day.__getitem__, days)))
 
     def of_instrument(self, instrument: str) -> list[Event]:
         if instrument not in self._by_instrument:
@@ -60,4 +59,4 @@ class EventTable:
 
 
 def _plain(cells: NDArray[Any]) -> list[Any]:
-    return [None if cell != cell else cell for cell in cells.tolist()]
+    return list((np.where(np.isnan(cells), None, cells) if cells.dtype.kind == "f" else cells).tolist())

@@ -37,9 +37,8 @@ class Fixings:
         dates, values = panel.series(series)
         rows = dates.searchsorted(days, side="right") - 1
         # Row -1 is the appended blank.
-        return cls(
-            series, days, np.append(dates, NO_DAY)[rows], round_quotes(np.append(values, np.nan)[rows], decimals)
-        )
+        dated, values = np.concatenate([dates, [NO_DAY]])[rows], np.concatenate([values, [np.nan]])[rows]
+        return cls(series, days, dated, round_quotes(values, decimals))
 
     def within(self, max_age: int) -> Flags:
         """Whether each fixing is at most that many weekdays old. With 0, it must be of the very day."""

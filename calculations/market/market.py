@@ -67,7 +67,10 @@ class Market:
         return self.records.listings.get(instrument, [])
 
     def listing(self, instrument: str, day: date) -> Listing | None:
-        return next((row for row in reversed(self.listings(instrument)) if row.since <= day), None)
+        for row in reversed(self.listings(instrument)):
+            if row.since <= day:
+                return row
+        return None
 
     def closes(self, instrument: str) -> tuple[Days, Floats]:
         if index := self.indices.get(instrument):

@@ -1,24 +1,37 @@
 """Snapshots of the names from which an index selects, with their attributes."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import DAY, day_at, row_from, row_until
+from calculations.arrays import DAY, Floats, day_at, row_from, row_until
 from calculations.problems import Stop, suggestion
 
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
+
+
+def _cells(column: pd.Series) -> list[Any]:
+    """An attribute that only some batches have is missing in the rows of the others."""
+    return list(column.to_numpy(object, na_value="").tolist())
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text or "nan")
+    except ValueError:
+        return math.nan
 
 
 class Universe:
     def __init__(self, frame: pd.DataFrame) -> None:
         frame = frame.sort_values("date", kind="stable")
         self._dates = frame["date"].to_numpy().astype(DAY)
-        self.cells = {str(name): frame[name].tolist() for name in frame.columns if name != "date"}
+        self.cells = {str(name): _cells(frame[name]) for name in frame.columns if name != "date"}
         self.attributes = [name for name in self.cells if name != "instrument" and not name.startswith("_")]
 
     def instruments(self, first: date, last: date) -> set[str]:
@@ -32,7 +45,7 @@ class Universe:
             raise Stop(day, f"The review of {day} has no universe snapshot.{latest}")
         first = int(self._dates.searchsorted(self._dates[last]))
         instruments = self.cells["instrument"]
-        rows = {instruments[row]: row for row in range(first, last + 1)}
+        rows = dict(zip(instruments[first : last + 1], range(first, last + 1), strict=True))
         names = sorted(rows)
         absent = set(members) - rows.keys()
         for row in range(first - 1, -1, -1):
@@ -46,43 +59,45 @@ class Universe:
 
 @dataclass(frozen=True)
 class Snapshot:
+    """A look-up takes many names, and gives an attribute's value for each."""
+
     universe: Universe
     day: date
     names: list[str]
     rows: dict[str, int]
 
-    def text(self, name: str, attribute: str) -> str:
-        if attribute not in self.universe.cells:
+    def texts(self, names: Sequence[str], attribute: str) -> list[str]:
+        if names and attribute not in self.universe.cells:
             hint = suggestion(attribute, self.universe.attributes)
             raise Stop(self.day, f"The universe has no column {attribute}.{hint}")
-        cell = self.universe.cells[attribute][self.rows[name]] if name in self.rows else ""
-        return cell if isinstance(cell, str) else ""
+        cells = self.universe.cells.get(attribute, [])
+        return ["" if row is None else cells[row] for row in map(self.rows.get, names)]
 
-    def number(self, name: str, attribute: str) -> float | None:
-        if not (cell := self.text(name, attribute)):
-            return None
-        try:
-            value = float(cell)
-        except ValueError:
-            value = np.nan
-        if not math.isfinite(value):
-            raise self.refusal(name, f"has {cell!r} as its {attribute}, which is not a number.")
-        return value
+    def numbers(self, names: Sequence[str], attribute: str, *, required: bool = True) -> Floats:
+        """An empty cell is NaN, unless a value is required."""
+        texts = self.texts(names, attribute)
+        values = np.fromiter(map(_number, texts), float, len(texts))
+        for place in np.flatnonzero(~np.isfinite(values)).tolist():
+            if texts[place]:
+                raise self.refusal(names[place], f"has {texts[place]!r} as its {attribute}, which is not a number.")
+            if required:
+                raise self.refusal(names[place], f"has no {attribute}, which the review of {self.day} needs.")
+        return values
 
-    def required_number(self, name: str, attribute: str) -> float:
-        if (value := self.number(name, attribute)) is None:
-            raise self.refusal(name, f"has no {attribute}, which the review of {self.day} needs.")
-        return value
-
-    def flag(self, name: str, attribute: str) -> bool | None:
-        if (cell := self.text(name, attribute)) and cell.lower() not in _FLAGS:
-            raise self.refusal(name, f"has {cell!r} as its {attribute}, which is neither yes nor no.")
-        return _FLAGS.get(cell.lower())
+    def flags(self, names: Sequence[str], attribute: str) -> list[bool | None]:
+        texts = self.texts(names, attribute)
+        flags = {text: _FLAGS.get(text.lower()) for text in dict.fromkeys(texts)}
+        for text in (text for text, flag in flags.items() if text and flag is None):
+            raise self.refusal(
+                names[texts.index(text)], f"has {text!r} as its {attribute}, which is neither yes nor no."
+            )
+        return list(map(flags.__getitem__, texts))
 
     def ranked(self, names: Iterable[str], attribute: str, lowest_first: bool = False) -> list[str]:
         """Ties go to the lower instrument id."""
-        sign = 1 if lowest_first else -1
-        return sorted(names, key=lambda name: (sign * self.required_number(name, attribute), name))
+        by_id = sorted(names)
+        values = self.numbers(by_id, attribute)
+        return [by_id[place] for place in np.argsort(values if lowest_first else -values, kind="stable").tolist()]
 
     def refusal(self, name: str, cause: str) -> Stop:
         if name not in self.rows:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
 from typing import Any
 
 from calculations import results, working
@@ -10,8 +9,6 @@ from governance.audit import canonical
 from governance.catalogue.models import Index
 from governance.publication import holdings
 from governance.publication.models import HoldingsChunk, Level, Rebalance, Review
-
-_LONGEST_CARRY = timedelta(days=14)
 
 
 @dataclass(frozen=True)
@@ -53,7 +50,7 @@ def rows_of(index: Index, calculation: results.Calculation) -> Rows:
             for level in levels
             if (adoption := level.adoption)
         ],
-        canonical.plain([finding._asdict() for finding in (*calculation.findings, *_dead_prices(levels))]),
+        canonical.plain([finding._asdict() for finding in (*calculation.findings, *calculation.dead_prices)]),
     )
 
 
@@ -67,17 +64,6 @@ def review_row(index: Index, review: working.Review) -> Review:
         weights=dict(review.weights),
         decisions={name: list(decision) for name, *decision in review.decisions},
     )
-
-
-def _dead_prices(levels: list[results.Level]) -> Iterator[working.Finding]:
-    """History has no holds, so a series that simply stops must at least be in its report. Weekly looks find it."""
-    found: dict[str, tuple[date, date]] = {}
-    for level in levels[::-5]:
-        for value in level.inputs(carried_only=True):
-            if value.kind == "price" and value.dated and level.day - value.dated > _LONGEST_CARRY:
-                found.setdefault(value.series, (value.dated, level.day))
-    for name, (dated, day) in sorted(found.items()):
-        yield working.Finding(day, "carried", name, f"{name} is still valued at its close of {dated} on {day}.")
 
 
 def _working(level: results.Level) -> dict[str, Any]:

@@ -1,12 +1,12 @@
 """Calculate indices from a data folder, with no database and no server."""
 
 import argparse
-import gc
 import os
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from datetime import date
+from functools import lru_cache
+from itertools import repeat
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,23 +20,13 @@ from calculations.market.reading import read_paths
 from calculations.problems import InputError, Problem, suggestion
 from calculations.results import Calculation, Level
 from calculations.spreadsheets import csv_text
+from calculations.working import Decision
 from indexsite.commands.options import day
 from indexsite.commands.read import add_reading_options, reading_options
 
 _FILES = ("levels.csv", "compositions.csv", "reviews.csv")
 
 
-@contextmanager
-def _without_collector() -> Iterator[None]:
-    """Nearly all that a run makes is needed to its end, so searching it for garbage only costs time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
-@_without_collector()
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="indexsite calculate", description=__doc__)
     parser.add_argument("indices", nargs="+", metavar="INDEX", help="a built-in code, or the path of a definition file")
@@ -53,16 +43,16 @@ def main(argv: list[str]) -> int:
         print(f"warning: {warning}", file=sys.stderr)
     calculations = calculate_all(codes, known, Market(reading.dataset), options.to)
     for code, calculation in calculations.items():
-        for finding in calculation.findings:
-            print(
-                f"{'note' if finding.kind == 'level_step' else 'warning'}: {code}: {finding.message}", file=sys.stderr
-            )
+        for finding in (*calculation.findings, *calculation.dead_prices):
+            label = "note" if finding.kind == "level_step" else "warning"
+            print(f"{label}: {code}: {finding.message}", file=sys.stderr)
     if problems := [_why_it_stopped(calculation) for calculation in calculations.values() if calculation.stop]:
         raise InputError(problems)
-    _write({code: dict(_tables(calculations[code])) for code in codes}, options.out)
+    levels = {code: list(calculations[code].levels()) for code in codes}
+    _write({code: dict(_tables(calculations[code], levels[code])) for code in codes}, options.out)
     for code in codes:
-        *_, last = calculations[code].levels()
-        print(f"{code}: {len(calculations[code].days):,} levels, the last {last.published:f} on {last.day}")
+        last = levels[code][-1]
+        print(f"{code}: {len(levels[code]):,} levels, the last {last.published:f} on {last.day}")
     return 0
 
 
@@ -95,8 +85,7 @@ def _why_it_stopped(calculation: Calculation) -> Problem:
     return Problem(f"{calculation.code}: {problem.cause}{hint}", problem.file, problem.line)
 
 
-def _tables(calculation: Calculation) -> Iterator[tuple[str, str]]:
-    levels = list(calculation.levels())
+def _tables(calculation: Calculation, levels: list[Level]) -> Iterator[tuple[str, str]]:
     figures = list(dict.fromkeys(name for level in levels for name in level.figures))
     rows = (
         (level.day, f"{level.published:f}", level.unrounded, level.version, *map(level.figures.get, figures))
@@ -105,17 +94,22 @@ def _tables(calculation: Calculation) -> Iterator[tuple[str, str]]:
     yield "levels.csv", csv_text(["date", "level", "unrounded", "version", *figures], rows)
     if any(isinstance(rules.base, Basket) for rules in calculation.methodology.all_rules(calculation.code)):
         adopted = _compositions(calculation, levels[0])
-        weights = ((when, *line) for when, composition in adopted.items() for line in composition.items())
+        weights = (line for when, held in adopted.items() for line in zip(repeat(str(when)), held, held.values()))
         yield "compositions.csv", csv_text(["date", "instrument", "weight"], weights)
     if calculation.reviews:
-        dated = ((str(review.day), str(review.adoption_day or ""), review) for review in calculation.reviews)
-        decisions = (
-            (day, adoption_day, name, "yes" if selected else "no", rule, detail, rank)
-            for day, adoption_day, review in dated
-            for name, selected, rule, detail, rank in review.decisions
-        )
-        header = ["date", "adoption", "instrument", "selected", "rule", "detail", "rank"]
-        yield "reviews.csv", csv_text(header, decisions)
+        reviews = tuple((review.day, review.adoption_day, review.decisions) for review in calculation.reviews)
+        yield "reviews.csv", _reviews_text(reviews)
+
+
+@lru_cache(maxsize=1)  # a family's variants have the same reviews
+def _reviews_text(reviews: tuple[tuple[date, date | None, tuple[Decision, ...]], ...]) -> str:
+    dated = ((str(day), str(adoption_day or ""), decisions) for day, adoption_day, decisions in reviews)
+    rows = (
+        (day, adoption_day, name, "yes" if selected else "no", rule, detail, rank)
+        for day, adoption_day, decisions in dated
+        for name, selected, rule, detail, rank in decisions
+    )
+    return csv_text(["date", "adoption", "instrument", "selected", "rule", "detail", "rank"], rows)
 
 
 def _compositions(calculation: Calculation, first: Level) -> dict[date, Mapping[str, float]]:

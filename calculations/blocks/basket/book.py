@@ -1,12 +1,13 @@
 """A basket's shares, and how corporate actions change them."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from calculations.arrays import Floats
+from calculations.arrays import Floats, Positions
 from calculations.blocks.block import BlockState
 from calculations.market.events import (
     ADJUSTMENTS,
@@ -58,7 +59,7 @@ class Book:
     def state(self) -> BookState:
         names = self.pricing.names
         return BookState(
-            shares={names[column]: float(self.shares[column]) for column in np.flatnonzero(self.shares).tolist()},
+            shares={names[column]: float(self.shares[column]) for column in self.held.tolist()},
             divisor=self.divisor,
             frozen={names[column]: price for column, price in sorted(self.exited.items()) if price is not None},
             insolvent=[names[column] for column, price in sorted(self.exited.items()) if price is None],
@@ -67,8 +68,12 @@ class Book:
     def holds(self, name: str) -> bool:
         return name in self.pricing.columns and bool(self.shares[self.pricing.columns[name]])
 
+    @property
+    def held(self) -> Positions:
+        return (self.shares != 0).nonzero()[0]
+
     def holding(self, first_row: int, end_row: int) -> Holding:
-        columns = np.flatnonzero(self.shares)
+        columns = self.held
         return Holding(self.pricing, first_row, end_row, columns, self.shares[columns], self.divisor, dict(self.exited))
 
     def line_values(self, row: int) -> dict[str, float]:
@@ -99,8 +104,8 @@ class Book:
         else:
             self.shares *= before / after
 
-    def is_touched_by(self, events: Sequence[Event]) -> bool:
-        return any(self.holds(event.instrument) for event in events)
+    def has_events(self, row: int) -> bool:
+        return bool(np.count_nonzero(self.shares[self.pricing.event_columns[row]]))
 
     def apply(self, events: Sequence[Event], row: int) -> list[AppliedEvent]:
         """Applies the events before the open of `row`, at the previous closes."""
@@ -123,23 +128,25 @@ class _Opening:
         self.pricing = pricing = book.pricing
         self.row, self.day, self.eve = row, pricing.day(row), pricing.day(row - 1)
         self.shares_before = book.shares.copy()
-        holding = book.holding(row - 1, row)
         self.prices: Floats = pricing.closes[row - 1].copy()
-        self.prices[holding.columns] = holding.closes(in_own_currency=True)[0]
+        for column, price in book.exited.items():
+            self.prices[column : column + 1] = pricing.closes_after_exit(slice(row - 1, row), column, price)
         self.fx: Floats = pricing.fx[row - 1].copy()
-        pricing.require((self.prices * self.fx)[holding.columns], row - 1, holding.columns)
         self.before = self.market_value()
+        if math.isnan(self.before):
+            pricing.require((self.prices * self.fx)[book.held], row - 1, book.held)
 
     def market_value(self) -> float:
-        columns = np.flatnonzero(self.book.shares)
-        return float((self.book.shares[columns] * self.prices[columns] * self.fx[columns]).sum())
+        return float((self.book.shares * self.prices * self.fx)[self.book.held].sum())
 
     def apply(self, event: Event) -> AppliedEvent | None:
         book, column = self.book, self.pricing.columns[event.instrument]
-        price, shares = float(self.prices[column]), float(book.shares[column])
-        if shares and event.type in ADJUSTMENTS:
+        if not (shares := book.shares.item(column)):
+            return None
+        price = self.prices.item(column)
+        if event.type in ADJUSTMENTS:
             return AppliedEvent(self.day, event, price, self._adjust(event, column), shares, float(book.shares[column]))
-        if not shares or book.exited.get(column) is not None:
+        if book.exited.get(column) is not None:
             return None
         if event.type in PAYOUTS:
             raise event.refusal("belongs in a fund basket, and this basket holds shares.")

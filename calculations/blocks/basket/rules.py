@@ -13,7 +13,8 @@ from calculations.blocks.fields import Currency, Day, Need
 from calculations.blocks.schedule import Schedule
 from calculations.blocks.selection.lists import ComponentList, FixedComponents
 from calculations.blocks.selection.optimised import OptimisedSelection
-from calculations.blocks.selection.ranked import RankedSelection, Replacements
+from calculations.blocks.selection.ranked import RankedSelection
+from calculations.blocks.selection.replacements import Replacements
 from calculations.blocks.selection.screens import MAX_SNAPSHOT_AGE_DAYS
 from calculations.market.market import Market
 from calculations.problems import suggestion

@@ -83,9 +83,8 @@ class _Run:
         names = names.union(*(pending.names for pending in state.pending))
         names |= {adjustment.instrument for adjustment in context.market.records.adjustments}
         names |= {replacement.other for replacement in context.market.records.replacements(first, last)}
-        self.pricing = Pricing(
-            context.quotes, days, context.market.records.with_spin_offs(names, first, last), currency
-        )
+        names = context.market.records.with_spin_offs(names, first, last)
+        self.pricing = Pricing.shared(context.quotes, days, names, currency)
         self.book = Book(self.pricing, rules.treatment, state.book)
         self.members = set(state.members)
         # Each with its shares once they are fixed, which are then a second basket.
@@ -161,11 +160,11 @@ class _Run:
         for adjustment in adjustments:
             if cause := self.context.market.records.why_inapplicable(adjustment):
                 raise adjustment.refusal(cause)
-        if self.book.is_touched_by(events):
+        if self.book.has_events(row):
             self._value_until(row)
             applied = self.book.apply(events, row)
         for _, book in self.pending:
-            if book and book.is_touched_by(events):
+            if book and book.has_events(row):
                 applied_to_fixed += book.apply(events, row)
         for adjustment in adjustments:
             if all(change.event != adjustment for change in applied):

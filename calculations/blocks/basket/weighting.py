@@ -10,7 +10,7 @@ from pydantic import Field
 
 from calculations.arrays import Floats
 from calculations.blocks.fields import Attribute, Need, Rule, Weight, counted, percent
-from calculations.blocks.selection.ranked import Grouping
+from calculations.blocks.selection.groups import Grouping
 from calculations.blocks.selection.review import Picked, Reviewing, adjusted_closes
 from calculations.problems import Stop
 
@@ -131,7 +131,7 @@ class AttributeWeights(_Proportional):
         return f"by {self.attribute}"
 
     def _sizes(self, reviewing: Reviewing, picked: Picked, names: list[str]) -> Floats:
-        sizes = np.array([reviewing.snapshot.required_number(name, self.attribute) for name in names])
+        sizes = reviewing.snapshot.numbers(names, self.attribute)
         for place in np.flatnonzero(sizes < 0):
             raise reviewing.snapshot.refusal(names[place], f"has a negative {self.attribute}, which can't be a weight.")
         return sizes

@@ -99,7 +99,7 @@ class OptimisedSelection(ScreenedSelection):
         for name in set(screened) - set(names):
             decisions[name] = Decision(name, False, "Price history", f"It has no close on or before {days[0]}")
         closes = adjusted_closes(history)[:, seasoned]
-        scores = np.array([reviewing.snapshot.required_number(name, self.maximise) for name in names])
+        scores = reviewing.snapshot.numbers(names, self.maximise)
         solution = self._solution(reviewing, log_returns(closes, days, self.return_days), scores)
         figures = {"candidates": len(names)} | solution.figures
         if solution.weights is None:

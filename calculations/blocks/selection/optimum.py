@@ -156,9 +156,8 @@ class LargeHighBeta(Rule):
     def _betas(self, reviewing: Reviewing, optimum: Optimum) -> dict[str, float]:
         betas: dict[str, float] = {}
         for benchmark in self.benchmarks:
-            if names := benchmark.where.matching(
-                reviewing.snapshot, (name for name in optimum.names if name not in betas)
-            ):
+            unserved = [name for name in optimum.names if name not in betas]
+            if names := benchmark.where.matching(reviewing.snapshot, unserved):
                 betas |= zip(names, benchmark.betas(reviewing, optimum, names).tolist(), strict=True)
         for name in (name for name in optimum.names if name not in betas):
             raise reviewing.snapshot.refusal(name, "has no benchmark for its beta.")

@@ -1,7 +1,7 @@
 """What a selection is given and gives back."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -18,6 +18,7 @@ from calculations.market.pricing import Pricing
 from calculations.market.universe import Snapshot
 from calculations.working import Decision
 
+T = TypeVar("T")
 _Weight = TypeVar("_Weight", bound=float | None)
 
 
@@ -34,8 +35,12 @@ class Reviewing:
     def snapshot(self) -> Snapshot:
         return self.context.market.records.universe.snapshot(self.day, self.snapshot_max_age_days, self.members)
 
-    def has_exited(self, name: str) -> bool:
-        return self.context.market.records.has_exited(name, self.day)
+    def shared(self, rules: Hashable, decide: Callable[[], T]) -> T:
+        """Decides once for all the indices that have those rules and these circumstances, such as variants."""
+        return self.context.market.shared((rules, self.day, self.members, self.snapshot_max_age_days), decide)
+
+    def exited(self, names: Iterable[str]) -> set[str]:
+        return self.context.market.records.exited(names, self.day)
 
     def decision_on_exited(self, name: str) -> Decision:
         if self.context.market.records.is_taken_out(name, self.day):
@@ -46,7 +51,7 @@ class Reviewing:
         """Names that people have chosen, with successors for those that were replaced, and without the exited."""
         for replacement in self.context.market.records.replacements(date.min, self.day):
             weights = handed_on(weights, replacement)
-        exited = self.context.market.records.exited(weights, self.day)
+        exited = self.exited(weights)
         return {name: weight for name, weight in weights.items() if name not in exited}
 
     def last_days(self, count: int) -> Days:

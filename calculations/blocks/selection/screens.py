@@ -3,10 +3,13 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
+from itertools import compress
 from typing import Annotated, ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from calculations.arrays import Flags
 from calculations.blocks.fields import Attribute, Name, Need, Rule, listed, number
 from calculations.blocks.selection.review import Reviewing, Selection
 from calculations.market.market import Market
@@ -31,9 +34,12 @@ class Where(Rule):
     def words(self) -> str:
         return f"{self.attribute} is {listed(self.values, 'or')}"
 
-    def matching(self, snapshot: Snapshot, names: Iterable[str]) -> list[str]:
-        wanted = {value.casefold() for value in self.values}
-        return [name for name in names if snapshot.text(name, self.attribute).casefold() in wanted]
+    def matching(self, snapshot: Snapshot, names: Sequence[str]) -> list[str]:
+        return list(compress(names, _are_among(snapshot.texts(names, self.attribute), self.values)))
+
+
+def _are_among(texts: Iterable[str], values: Iterable[str]) -> Flags:
+    return np.fromiter(map({value.casefold() for value in values}.__contains__, map(str.casefold, texts)), bool)
 
 
 class _Screen(Rule):
@@ -65,8 +71,11 @@ class _Screen(Rule):
             reviewing, self.only_where.matching(reviewing.snapshot, names) if self.only_where else names
         )
 
-    def _shown(self, reviewing: Reviewing, name: str) -> str:
-        return f"{self.attribute} is {reviewing.snapshot.text(name, self.attribute) or 'empty'}"
+    def _shown(self, snapshot: Snapshot, names: Iterable[str], remark: str = "") -> dict[str, str]:
+        """Each of the names, with its value as the reason."""
+        names = list(names)
+        texts = snapshot.texts(names, self.attribute)
+        return {name: f"{self.attribute} is {text or 'empty'}{remark}" for name, text in zip(names, texts, strict=True)}
 
 
 class ValueScreen(_Screen):
@@ -80,8 +89,8 @@ class ValueScreen(_Screen):
         return f"{self.attribute} {'is' if self.rule == 'one_of' else 'is not'} {listed(self.values, 'or')}"
 
     def _failures(self, reviewing: Reviewing, names: Sequence[str]) -> dict[str, str]:
-        matching = set(Where(attribute=self.attribute, values=self.values).matching(reviewing.snapshot, names))
-        return {name: self._shown(reviewing, name) for name in names if (name in matching) != (self.rule == "one_of")}
+        are_among = _are_among(reviewing.snapshot.texts(names, self.attribute), self.values)
+        return self._shown(reviewing.snapshot, compress(names, are_among != (self.rule == "one_of")))
 
 
 class FlagScreen(_Screen):
@@ -96,8 +105,8 @@ class FlagScreen(_Screen):
 
     def _failures(self, reviewing: Reviewing, names: Sequence[str]) -> dict[str, str]:
         passing = {self.rule == "is_yes", None} if self.if_empty == "keep" else {self.rule == "is_yes"}
-        flag = reviewing.snapshot.flag
-        return {name: self._shown(reviewing, name) for name in names if flag(name, self.attribute) not in passing}
+        flags = reviewing.snapshot.flags(names, self.attribute)
+        return self._shown(reviewing.snapshot, compress(names, [flag not in passing for flag in flags]))
 
 
 class RangeScreen(_Screen):
@@ -127,15 +136,14 @@ class RangeScreen(_Screen):
     def _words(self) -> str:
         return f"{self.attribute} is {self._limits}{' or empty' if self.if_empty == 'keep' else ''}"
 
-    def _passes(self, value: float | None) -> bool:
-        if value is None:
-            return self.if_empty == "keep"
-        return (self.at_least is None or value >= self.at_least) and (self.at_most is None or value <= self.at_most)
-
     def _failures(self, reviewing: Reviewing, names: Sequence[str]) -> dict[str, str]:
-        failing = (name for name in names if not self._passes(reviewing.snapshot.number(name, self.attribute)))
-        limits = self._limits
-        return {name: f"{self._shown(reviewing, name)}, and must be {limits}" for name in failing}
+        values = reviewing.snapshot.numbers(names, self.attribute, required=False)
+        fails = np.isnan(values) & (self.if_empty == "drop")
+        if self.at_least is not None:
+            fails |= values < self.at_least
+        if self.at_most is not None:
+            fails |= values > self.at_most
+        return self._shown(reviewing.snapshot, compress(names, fails), f", and must be {self._limits}")
 
 
 class RankScreen(_Screen):
@@ -155,11 +163,9 @@ class RankScreen(_Screen):
     def _failures(self, reviewing: Reviewing, names: Sequence[str]) -> dict[str, str]:
         action, end = self.rule.split("_")
         ranking = reviewing.snapshot.ranked(names, self.attribute, lowest_first=end == "lowest")
-        return {
-            name: f"{self._shown(reviewing, name)}, number {place} from the {end}"
-            for place, name in enumerate(ranking, start=1)
-            if (place <= self.count) == (action == "drop")
-        }
+        failing, first = (ranking[: self.count], 1) if action == "drop" else (ranking[self.count :], self.count + 1)
+        reasons = self._shown(reviewing.snapshot, failing).items()
+        return {name: f"{reason}, number {place} from the {end}" for place, (name, reason) in enumerate(reasons, first)}
 
 
 class OneLinePerCompany(_Screen):
@@ -179,16 +185,19 @@ class OneLinePerCompany(_Screen):
         member = "its line in the index, else " if self.prefer_member else ""
         return f"each company keeps {member}the line with the highest {self.attribute}"
 
-    def company_of(self, snapshot: Snapshot, name: str) -> str:
-        return snapshot.text(name, self.company) or name
+    def companies(self, snapshot: Snapshot, names: Sequence[str]) -> dict[str, str]:
+        return {name: text or name for name, text in zip(names, snapshot.texts(names, self.company), strict=True)}
 
     def _failures(self, reviewing: Reviewing, names: Sequence[str]) -> dict[str, str]:
         ranking = reviewing.snapshot.ranked(names, self.attribute)
         if self.prefer_member:
             ranking.sort(key=lambda name: name not in reviewing.members)
         kept: dict[str, str] = {}
-        lines = {name: kept.setdefault(self.company_of(reviewing.snapshot, name), name) for name in ranking}
-        return {name: f"The company's line is {line}" for name, line in lines.items() if line != name}
+        return {
+            name: f"The company's line is {kept[company]}"
+            for name, company in self.companies(reviewing.snapshot, ranking).items()
+            if kept.setdefault(company, name) != name
+        }
 
 
 Screen = Annotated[ValueScreen | FlagScreen | RangeScreen | RankScreen | OneLinePerCompany, Field(discriminator="rule")]
@@ -215,7 +224,7 @@ class ScreenedSelection(Selection):
     def screen(self, reviewing: Reviewing) -> tuple[list[str], dict[str, Decision]]:
         """The names that pass, and the decision on each of the others."""
         snapshot = reviewing.snapshot
-        out = {name: reviewing.decision_on_exited(name) for name in snapshot.names if reviewing.has_exited(name)}
+        out = {name: reviewing.decision_on_exited(name) for name in reviewing.exited(snapshot.names)}
         names = [name for name in snapshot.names if name not in out]
         for name in reviewing.members.difference(snapshot.names):
             out[name] = Decision(name, False, "In the universe", "It is not in this review's snapshot")

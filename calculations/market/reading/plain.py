@@ -60,7 +60,8 @@ def plain_table(content: bytes, file: str, kind: str, report: Report) -> Table |
 
 def _parse(content: bytes, start: int, text_columns: list[int], number_columns: list[int]) -> pd.DataFrame | None:
     # pandas would take true and false for 1 and 0.
-    if any(content.lower().find(word, start) >= 0 for word in (b"true", b"false")):
+    has_an_e = any(content.find(letter, start) >= 0 for letter in (b"e", b"E"))
+    if has_an_e and any(content.lower().find(word, start) >= 0 for word in (b"true", b"false")):
         return None
     # Not categories, in which pandas turns the id 0700 into the number 700.
     dtypes = dict.fromkeys(text_columns, np.dtype(object)) | dict.fromkeys(number_columns, np.dtype(float))
