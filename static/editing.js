@@ -45,6 +45,23 @@
     area.scrollTop = (area.scrollHeight * (number - 4)) / lines.length;
   }
 
+  // A family's only index goes by the family's name, until it is given one of its own.
+  function renameOnlyIndex(family) {
+    const index = document.getElementById("rules-family-indices-0-name");
+    const isOnly = index && !family.form.elements["rules-family-indices-1"];
+    if (isOnly && index.value === (family.dataset.was ?? family.defaultValue)) {
+      index.value = family.value;
+      retitle(index);
+    }
+    family.dataset.was = family.value;
+  }
+
+  function retitle(input) {
+    const [, item, key] = input.id.match(/^(rules-family-indices-\d+)-(code|name)$/) ?? [];
+    const title = item && document.getElementById(`${item}--title`);
+    if (title && input.value) (key === "code" ? title : title.nextElementSibling).textContent = input.value;
+  }
+
   document.documentElement.classList.add("has-editor-script");
 
   document.addEventListener("submit", (event) => {
@@ -55,6 +72,8 @@
 
   document.addEventListener("input", ({ target }) => {
     if (!editor()?.contains(target)) return;
+    if (target.id === "rules-family-name") renameOnlyIndex(target);
+    retitle(target);
     // An answer that is on its way would undo this input, so it is asked for again.
     const button = pressed ?? target.dataset.presses;
     if (button) redraw(target.form, button);

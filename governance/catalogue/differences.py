@@ -13,6 +13,7 @@ from django.utils.safestring import SafeString
 
 from calculations.definitions.schema import Rulebook
 from calculations.definitions.words import Setting, changed_settings, sections
+from governance.catalogue.editing.wording import item_noun, label_of
 
 
 class Passage(NamedTuple):
@@ -79,7 +80,30 @@ class Difference:
 
     @cached_property
     def settings(self) -> list[Setting]:
-        return changed_settings(self.old, self.new)
+        return [each._replace(label=self._as_in_form(each.label)) for each in changed_settings(self.old, self.new)]
+
+    def _as_in_form(self, label: str) -> str:
+        """A setting's place in the editor's words, with an overlay named by what it does."""
+        steps, named = label.split(" › "), []
+        for step in steps:
+            words, _, number = step.rpartition(" ")
+            key = words.lower().replace(" ", "_")
+            if not (words and number.isdecimal()):
+                named.append("Kind" if step == "Block" else step)
+            elif key == "overlays" and (title := self._overlay_title(steps[0], int(number))):
+                named.append(title)
+            elif key == "readings":
+                named.append(f"{label_of(key)}, {item_noun(key)} {number}")
+            else:
+                named.append(f"{item_noun(key).capitalize()} {number}")
+        return " › ".join(named)
+
+    def _overlay_title(self, code: str, number: int) -> str | None:
+        """Only if it fits that place in both versions, and no other."""
+        books = [book for book in (self.old, self.new) if code in book.indices]
+        stacks = [[overlay.title for overlay in book.indices[code].overlays] for book in books]
+        titles = [stack[number - 1] for stack in stacks if len(stack) >= number]
+        return titles[0] if len(set(titles)) == 1 and all(stack.count(titles[0]) < 2 for stack in stacks) else None
 
     @cached_property
     def wording(self) -> list[Passage]:

@@ -14,8 +14,14 @@ _RARE = {
     *("closed_on", "currency", "ends_on", "except_currencies", "exchanges", "first_review", "group_cap"),
     *("groups", "isin", "live", "only_where", "priced", "readings", "replacements", "ticker"),
 }
-_LABELS = {"block": "Kind", "nth": "Which in the month"}
-_NOUNS = {"indices": "index", "adopt_on": "adoption day", "only_where": "condition", "where": "condition"}
+_LABELS = {"block": "Kind", "nth": "Which in the month", "readings": "How the guideline is read"}
+_NOUNS = {
+    "adopt_on": "adoption day",
+    "indices": "index",
+    "only_where": "condition",
+    "readings": "point",
+    "where": "condition",
+}
 _CHOICES = {
     "block": {"instrument": "An outside index or instrument", "index": "Another index of this site"},
     "day": {"every": "Every calculation day", "first": "First calculation day", "last": "Last calculation day"},
@@ -43,8 +49,15 @@ def label_of(key: str) -> str:
 
 def noun_of(setting: Setting) -> str:
     """What is added: the rule, or one item of the list."""
-    words = setting.key.replace("_", " ")
-    return _NOUNS.get(setting.key) or (words.removesuffix("s") if isinstance(setting.shape, Many) else words)
+    return item_noun(setting.key) if isinstance(setting.shape, Many) else _NOUNS.get(setting.key) or _words(setting.key)
+
+
+def item_noun(key: str) -> str:
+    return _NOUNS.get(key) or _words(key).removesuffix("s")
+
+
+def _words(key: str) -> str:
+    return key.replace("_", " ")
 
 
 def rank(setting: Setting) -> int:

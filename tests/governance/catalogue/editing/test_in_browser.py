@@ -30,6 +30,17 @@ def test_enter_in_a_field_saves(url, page):
     expect(page.locator("pre")).to_contain_text("target: 12%")
 
 
+def test_a_familys_only_index_follows_its_name_until_it_has_one_of_its_own(url, page):
+    page.goto(f"{url}/volatility-target/")
+    family, index = page.get_by_label("Family name"), page.get_by_label("Name", exact=True).first
+    family.fill("")
+    family.press_sequentially("Calm")
+    expect(index).to_have_value("Calm")
+    index.fill("Calm 10%")
+    family.fill("Calmer")
+    expect(index).to_have_value("Calm 10%")
+
+
 def test_a_redraw_leaves_the_user_where_they_were(url, page):
     page.goto(f"{url}/volatility-target/")
     overlay = page.get_by_role("group", name="Overlay 1")
