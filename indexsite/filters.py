@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import nh3
 from django import template
+from django.template.defaultfilters import stringfilter
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 from markdown_it import MarkdownIt
@@ -13,6 +14,7 @@ from markdown_it import MarkdownIt
 from calculations.definitions.words import Setting
 from governance.audit.models import Job
 from governance.catalogue.differences import IndexDifference, Passage
+from governance.oversight.kinds.data import ListLine
 
 register = template.Library()
 _NONE = "–"
@@ -24,6 +26,8 @@ _WORK = {
     "publication.correct": "Check for corrections",
     "publication.wake_all": "Check for new data",
 }
+# One that is part of a name, such as a file's, stays as it is.
+_ISO_DATE = re.compile(r"(?<![\w/.=-])\d{4}-\d\d-\d\d(T[\d:.]+(Z|\+00:00))?(?![\w/-]|\.\w)")
 # No pictures, which would let a text's author see who reads it.
 _markdown = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
 
@@ -63,7 +67,7 @@ def day(value: date | str | None) -> str:
     if not value:
         return _NONE
     value = date.fromisoformat(value) if isinstance(value, str) else value
-    return format_html('<time datetime="{}">{}</time>', f"{value:%Y-%m-%d}", f"{value.day} {value:%b %Y}")
+    return format_html('<time datetime="{}">{}</time>', f"{value:%Y-%m-%d}", _day_text(value))
 
 
 @register.filter
@@ -71,8 +75,29 @@ def moment(value: datetime | None) -> str:
     if not value:
         return _NONE
     value = value.astimezone(UTC)
-    shown = f"{value.day} {value:%b %Y, %H:%M} UTC"
-    return format_html('<time datetime="{}">{}</time>', value.isoformat(timespec="seconds"), shown)
+    return format_html('<time datetime="{}">{}</time>', value.isoformat(timespec="seconds"), _moment_text(value))
+
+
+@register.filter(is_safe=True)
+@stringfilter
+def dated(sentence: str) -> str:
+    """The engine and the records write dates for a terminal. On a page they read as all the others do."""
+
+    def rewrite(found: re.Match[str]) -> str:
+        try:
+            return (_moment_text if found[1] else _day_text)(datetime.fromisoformat(found[0]))
+        except ValueError:
+            return found[0]
+
+    return _ISO_DATE.sub(rewrite, sentence)
+
+
+def _day_text(value: date) -> str:
+    return f"{value.day} {value:%b %Y}"
+
+
+def _moment_text(value: datetime) -> str:
+    return f"{_day_text(value)}, {value:%H:%M} UTC"
 
 
 @register.filter
@@ -102,6 +127,11 @@ def changed_alike(indices: list[IndexDifference]) -> list[list[IndexDifference]]
 def as_passage(setting: Setting) -> Passage:
     """With a choice such as keep_level in words."""
     return Passage(*(words(text) if re.fullmatch("[a-z_]+", text) else text for text in (setting.old, setting.new)))
+
+
+@register.filter
+def have_weights(lines: list[ListLine]) -> bool:
+    return any(line.old_weight or line.new_weight for line in lines)
 
 
 @register.filter

@@ -13,6 +13,9 @@ for (const card of document.querySelectorAll("[data-chart]:not([data-drawn])")) 
   // Plotly reads some HTML in labels, and a name must stay text.
   const text = (words) => words.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 
+  // Plotly's own labels put the month before the day.
+  const tickformatstops = [{ dtickrange: [null, 20 * 86_400_000], value: "%-d %b\n%Y" }];
+
   const draw = () => {
     const from = Math.max(chart.days.findLastIndex((day) => day <= first), 0);
     const days = chart.days.slice(from);
@@ -53,7 +56,7 @@ for (const card of document.querySelectorAll("[data-chart]:not([data-drawn])")) 
       hoverlabel: { bgcolor: colour("--surface"), bordercolor: colour("--line"), font: { color: colour("--text") } },
       showlegend: chart.series.length > 1,
       legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom" },
-      xaxis: { ...axis, showgrid: false, type: "date", hoverformat: "%-d %b %Y", range: days.length > 1 ? [days[0], last] : undefined },
+      xaxis: { ...axis, showgrid: false, type: "date", tickformatstops, hoverformat: "%-d %b %Y", range: days.length > 1 ? [days[0], last] : undefined },
       yaxis: { ...axis, side: "right", tickformat: ",~f", ticklabelstandoff: 6, ticksuffix: chart.suffix },
       shapes,
       annotations,

@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from datetime import timedelta
 
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
@@ -6,6 +7,7 @@ from django.urls import reverse
 from governance.access.duties import Duty
 from governance.access.models import Role, User
 from governance.access.permissions import INSIDERS
+from governance.audit import clock
 from governance.catalogue.models import Family
 from governance.oversight.complaints import was_involved
 from governance.oversight.kinds import KINDS
@@ -15,6 +17,7 @@ from governance.oversight.voting import Tally, why_cannot_vote
 from governance.publication.models import Correction
 
 State = Proposal.State
+_ANSWER_IS_NEWS = timedelta(days=14)
 
 
 def duties_of(person: User) -> Iterator[Duty]:
@@ -43,6 +46,11 @@ def duties_of(person: User) -> Iterator[Duty]:
                 reverse("methodologies"),
                 "From price files to published levels",
             )
+    if Role.CLIENT in roles:
+        recent = Complaint.objects.filter(client=person).exclude(answered_at__lt=clock.now() - _ANSWER_IS_NEWS)
+        for complaint in recent:
+            detail = "We have answered." if complaint.answered_at else f"We aim to answer by {complaint.due_on}."
+            yield Duty("Your complaints", complaint.subject, complaint.get_absolute_url(), detail)
     if roles.intersection(INSIDERS):
         for complaint in Complaint.objects.filter(answered_at=None):
             if complaint.investigator == person or not (complaint.investigator or was_involved(person, complaint)):

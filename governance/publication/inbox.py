@@ -4,6 +4,7 @@ from django.urls import reverse
 
 from governance.access.duties import Duty
 from governance.access.models import Policy, Role, User
+from governance.announcements.markup import in_words
 from governance.publication.models import Correction, Standing
 
 
@@ -22,3 +23,7 @@ def duties_of(person: User) -> Iterator[Duty]:
         ):
             title = f"{', '.join(map(str, correction.indices.all()))}: {correction.get_state_display().lower()}"
             yield Duty("Corrections", title, correction.get_absolute_url(), correction.get_cause_display())
+    for correction in Correction.objects.filter(state=Correction.State.REFERRED):
+        title = f"{', '.join(map(str, correction.indices.all()))}, from {in_words(correction.first_day)}"
+        detail = "The committee decides whether to restate. Until then, the closes go on from the published levels."
+        yield Duty("Corrections with the committee", title, correction.get_absolute_url(), detail)

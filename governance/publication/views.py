@@ -2,6 +2,7 @@
 
 from django import forms
 from django.core.paginator import Paginator
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -10,6 +11,8 @@ from governance.access.models import Policy, Role
 from governance.access.permissions import INSIDERS
 from governance.access.views import actor, for_roles, outcome_shown, refusals_on
 from governance.access.widgets import DateInput
+from governance.audit.models import Job
+from governance.catalogue.forms import IndexField
 from governance.catalogue.models import Index
 from governance.marketdata.models import Batch
 from governance.marketdata.suspensions import suspend
@@ -41,7 +44,7 @@ def settle_hold(request: HttpRequest) -> HttpResponse:
 
 
 class ErrorForm(forms.Form):
-    index = forms.ModelChoiceField(Index.objects.all(), to_field_name="code")
+    index = IndexField(Index.objects.all(), empty_label="Choose…")
     since = forms.DateField(label="First day that is wrong", widget=DateInput)
     cause = forms.ChoiceField(choices=Correction.Cause.choices[1:], widget=forms.RadioSelect)
     reason = forms.CharField(
@@ -59,7 +62,10 @@ def corrections(request: HttpRequest) -> HttpResponse:
         with refusals_on(form):
             return redirect(actions.open_correction(actor(request), **form.cleaned_data))
     page = Paginator(Correction.objects.prefetch_related("indices"), 25).get_page(request.GET.get("page"))
-    return render(request, "operations/corrections.html", {"page": page, "form": form, "roles": actor(request).roles})
+    searches = Job.objects.filter(name__in=["publication.wake_all", "publication.correct"])
+    is_searching = searches.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING]).exists()
+    context = {"page": page, "form": form, "roles": actor(request).roles, "is_searching": is_searching}
+    return render(request, "operations/corrections.html", context)
 
 
 class DecisionForm(forms.Form):
@@ -71,6 +77,10 @@ class DecisionForm(forms.Form):
         required=False,
         help_text="It is published with the restatement, so leave vendors' prices out.",
     )
+
+
+def new_data(correction: Correction) -> QuerySet[Batch]:
+    return Batch.objects.filter(number__in=correction.batches[-20:]).select_related("added_by", "override")
 
 
 @for_roles(*INSIDERS)
@@ -92,7 +102,7 @@ def correction(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "correction": own,
         "differences": own.differences,
-        "batches": Batch.objects.filter(number__in=own.batches[-20:]),
+        "batches": new_data(own),
         "form": form,
         "roles": person.roles,
         "may_agree": own.proposed_by != person or Policy.current().one_person_mode,

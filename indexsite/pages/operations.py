@@ -1,7 +1,7 @@
 """The operations board, and the calendar of what is coming."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
@@ -22,9 +22,10 @@ from governance.audit.background.liveness import scheduler_is_alive, worker_is_a
 from governance.audit.background.registry import periodic_jobs
 from governance.audit.models import Job
 from governance.catalogue.models import Constituent, Index
+from governance.marketdata.models import Override, SeriesKind, Suspension
 from governance.marketdata.store import last_batch, market_after
 from governance.oversight.models import MethodologyReview, Proposal
-from governance.publication.models import Correction, Review, Standing
+from governance.publication.models import Correction, Release, Review, Standing
 from governance.publication.progress import closes_under_way
 
 _AHEAD = timedelta(days=60)
@@ -38,8 +39,10 @@ def board(request: HttpRequest) -> HttpResponse:
     indices = Index.objects.select_related("standing").order_by(worst_first, "code")
     page, closes = Paginator(indices, 100).get_page(request.GET.get("page")), closes_under_way()
     unfinished = Q(state__in=[Job.State.QUEUED, Job.State.RUNNING]) & ~Q(name__in=periodic_jobs())
+    holds = _holds(closes.keys())
     context = {
-        "holds": _holds(),
+        "holds": [hold for hold in holds if not hold["is_settled"]],
+        "cleared": _cleared(holds),
         "page": page,
         "rows": [(index, closes.get(index.family_id)) for index in page],
         "corrections": Correction.objects.filter(state__in=Correction.UNSETTLED).prefetch_related("indices"),
@@ -55,7 +58,7 @@ def board(request: HttpRequest) -> HttpResponse:
     return render(request, "operations/board.html", context)
 
 
-def _holds() -> list[dict[str, Any]]:
+def _holds(closing: Container[int]) -> list[dict[str, Any]]:
     """Each cause once, with all the indices that it holds."""
     holds: dict[tuple[str, str], dict[str, Any]] = {}
     for standing in Standing.objects.filter(state=Standing.State.HELD).select_related("index"):
@@ -64,8 +67,30 @@ def _holds() -> list[dict[str, Any]]:
                 (obstacle["day"], obstacle["cause"] or obstacle["link"]), obstacle | {"indices": []}
             )
             hold["indices"].append(standing.index)
+    is_waking = Job.objects.filter(
+        name="publication.wake_all", state__in=[Job.State.QUEUED, Job.State.RUNNING]
+    ).exists()
+    answered = _answered({date.fromisoformat(day) for day, _ in holds}) if holds else set()
+    for (day, cause), hold in holds.items():
+        # Only the close can tell whether an answer was enough, so a hold that outlasts it is open again.
+        is_due = is_waking or any(index.family_id in closing for index in hold["indices"])
+        hold["is_settled"] = is_due and not answered.isdisjoint({(day, cause), (day, hold["instrument"])})
     # A move of the level mostly follows from one of the others, which are therefore settled first.
     return sorted(holds.values(), key=lambda hold: (hold["day"], hold["cause"].startswith("move"), hold["cause"]))
+
+
+def _answered(days: set[date]) -> set[tuple[str, str]]:
+    """Each day with a cause that staff have released, or an instrument that they have priced or marked as suspended."""
+    released = Release.objects.filter(day__in=days).values_list("day", "cause")
+    priced = Override.objects.filter(kind=SeriesKind.PRICES, day__in=days).values_list("day", "series")
+    suspended = Suspension.objects.filter(since__in=days, lifting=None).values_list("since", "instrument")
+    return {(day.isoformat(), subject) for day, subject in (*released, *priced, *suspended)}
+
+
+def _cleared(holds: list[dict[str, Any]]) -> set[Index]:
+    """Those that still stand as held only because their close has not run yet."""
+    still_held = {index for hold in holds if not hold["is_settled"] for index in hold["indices"]}
+    return {index for hold in holds for index in hold["indices"]} - still_held
 
 
 class Entry(NamedTuple):

@@ -5,10 +5,11 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from governance.access.models import Role
+from governance.access.models import Policy, Role
 from governance.access.permissions import has_role, is_insider
 from governance.access.views import actor, for_roles, outcome_shown, refusals_on
 from governance.access.widgets import DateInput
+from governance.catalogue.forms import IndexField
 from governance.catalogue.models import Index
 from governance.catalogue.visibility import Viewer
 from governance.oversight import complaints as actions
@@ -18,13 +19,7 @@ from governance.oversight.pages.forms import plausible_day, text_area, yes_or_no
 
 class ComplaintForm(forms.Form):
     subject = forms.CharField(max_length=200)
-    index = forms.ModelChoiceField(
-        Index.objects.none(),
-        label="Index, if it is about one",
-        required=False,
-        to_field_name="code",
-        empty_label="None",
-    )
+    index = IndexField(Index.objects.none(), label="Index, if it is about one", required=False, empty_label="None")
     day = forms.DateField(label="Day, if it is about one", required=False, widget=DateInput, validators=[plausible_day])
     text = text_area("What is wrong", 6, required=True)
 
@@ -72,5 +67,7 @@ def complaint(request: HttpRequest, pk: int) -> HttpResponse:
         "form": form,
         "is_insider": is_insider(person),
         "was_involved": actions.was_involved(person, own),
+        "one_person_mode": Policy.current().one_person_mode,
+        "has_level": own.index and own.day and own.index.levels.filter(day=own.day).exists(),
     }
     return render(request, "complaints/complaint.html", context)

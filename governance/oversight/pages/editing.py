@@ -23,9 +23,9 @@ from governance.marketdata.models import GovernedList
 from governance.marketdata.store import current_dataset
 from governance.oversight import drafting, lists
 from governance.oversight.kinds import KINDS, kind_of
-from governance.oversight.kinds.data import list_difference
+from governance.oversight.kinds.data import holders_of, list_difference
 from governance.oversight.models import Proposal
-from governance.oversight.pages.forms import TERMS_FORMS, ListForm, ProposalForm, plausible_day
+from governance.oversight.pages.forms import TERMS_FORMS, ListForm, ProposalForm, plausible_day, underlying_of
 
 Kind = Proposal.Kind
 
@@ -42,7 +42,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 @for_roles(*INSIDERS)
 def new(request: HttpRequest, family: int, kind: str) -> HttpResponse:
     own = get_object_or_404(Family, pk=family)
-    policy, today, first = Policy.current(), clock.today(), own.indices.values_list("code", flat=True)[0]
+    policy, today, first = Policy.current(), clock.today(), own.indices.all()[0].code
     if kind == Kind.TERMINATION:
         ends = today + timedelta(days=policy.termination_notice_days + policy.voting_days)
         fields: dict[str, Any] = {
@@ -54,7 +54,7 @@ def new(request: HttpRequest, family: int, kind: str) -> HttpResponse:
         fields = {
             "title": f"Extraordinary adjustment of {own}",
             "effective": today + timedelta(days=7),
-            "terms": {"index": first},
+            "terms": {"index": next((index.code for index in own.indices.all() if not underlying_of(index)), first)},
         }
     elif kind == Kind.DISRUPTION:
         fields = {"title": f"Disruption of {own}", "terms": {"index": first, "occurred": today}}
@@ -100,6 +100,8 @@ def _write(request: HttpRequest, proposal: Proposal) -> HttpResponse:
                 return redirect(proposal)
             changes["terms"] = proposal.terms | changes["terms"]
             return redirect(drafting.draft(actor(request), Kind(proposal.kind), family=proposal.family, **changes))
+    if proposal.kind == Kind.COMPONENTS:
+        context["holders"] = holders_of(proposal.terms["list"])
     if proposal.kind == Kind.COMPONENTS and terms_form.is_valid():
         day = form.cleaned_data.get("effective") or clock.today()
         context["lines"] = list_difference(
@@ -134,6 +136,8 @@ def component_list(request: HttpRequest) -> HttpResponse:
     proposal = Proposal(kind=Kind.COMPONENTS, title=f"New components for the list {name}"[:200], terms=terms)
     if GovernedList.objects.filter(name=name).exists():
         proposal.effective = clock.today() + timedelta(days=14)
+        if len(families := {index.family for index in holders_of(name)}) == 1:
+            proposal.title = f"New components for {families.pop()}"[:200]
         return _write(request, proposal)
     form = FreeListForm(request.POST or None, initial={"name": name, "day": request.GET.get("day")})
     rows_form, lines = ListForm(proposal, request.POST or None, request.FILES or None), None

@@ -7,9 +7,12 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
+from django.db.models import QuerySet
 
 from governance.access.widgets import DateInput
-from governance.catalogue.models import Index
+from governance.audit import clock
+from governance.catalogue.models import Constituent, Index
+from governance.marketdata.models import Instrument
 from governance.oversight import lists
 from governance.oversight.kinds import kind_of
 from governance.oversight.kinds.data import ACTIONS, TREATMENTS
@@ -17,10 +20,12 @@ from governance.oversight.kinds.decisions import DISRUPTIONS
 from governance.oversight.models import Proposal, Vote
 
 MAX_UPLOAD = 10 * 2**20
+_SUGGESTING = forms.TextInput({"list": "components", "autocomplete": "off"})
 _DATE_LABELS = {
     Proposal.Kind.LAUNCH: ("Live from", "Leave it empty to go live with the approval."),
     Proposal.Kind.TERMINATION: ("Last day with a level", ""),
     Proposal.Kind.COMPONENTS: ("Adopted at the close of", ""),
+    Proposal.Kind.ADJUSTMENT: ("Applied from the open of", ""),
 }
 
 
@@ -67,7 +72,7 @@ class ProposalForm(forms.Form):
     )
     materiality = text_area("Why is it material, or why not?", 2)
     is_urgent = forms.BooleanField(label="Urgent: skip the consultation and the notice period", required=False)
-    urgency = text_area("If it is urgent, why?", 2, help_text="This is published too.")
+    urgency = text_area("Why is it urgent?", 2, help_text="This is published too.")
 
     def __init__(self, proposal: Proposal, data: Mapping[str, Any] | None) -> None:
         super().__init__(data, initial={name: getattr(proposal, name) for name in self.base_fields})
@@ -77,6 +82,8 @@ class ProposalForm(forms.Form):
         self.fields["effective"].help_text = (
             help_text or "If the approval leaves too little notice, it moves on by itself."
         )
+        if not kind.may_be_material:
+            self.fields["is_urgent"].label = "Urgent: skip the notice period"
         unused = [] if kind.may_be_material else ["is_material", "materiality"]
         unused += [] if kind.is_dated else ["effective"]
         unused += [] if kind.is_dated and proposal.kind != Proposal.Kind.LAUNCH else ["is_urgent", "urgency"]
@@ -174,22 +181,60 @@ class _OneIndexForm(TermsForm):
         super().__init__(proposal, data, files)
         _offer(self.fields["index"], Index.objects.filter(family=proposal.family))
 
+    def components(self) -> QuerySet[Instrument]:
+        """What the page suggests as an id is typed."""
+        held = Constituent.objects.filter(index__family=self.proposal.family)
+        return Instrument.objects.filter(code__in=held.values("instrument"))
+
+
+def underlying_of(index: Index) -> str | None:
+    """The index whose levels are all that this one holds, if there is one."""
+    base = index.family.methodology().rules_on(index.code, clock.today()).base
+    return base.index if base.block == "index" else None
+
 
 class AdjustmentForm(_OneIndexForm):
-    instrument = forms.CharField(label="Component", max_length=200, help_text="Its id, as on the composition page.")
+    instrument = forms.CharField(
+        label="Component", max_length=200, widget=_SUGGESTING, help_text="Type its id or name, and choose it."
+    )
     action = forms.ChoiceField(label="Decision", choices=ACTIONS, widget=forms.RadioSelect)
-    other = forms.CharField(label="The instrument that replaces it", max_length=200, required=False)
+    other = forms.CharField(
+        label="The instrument that replaces it", max_length=200, required=False, help_text="Its id."
+    )
     price = forms.FloatField(
         min_value=0, required=False, help_text="In its own currency. Leave it empty for its own closes."
     )
-    treatment = forms.ChoiceField(
-        label="Treatment of the event", choices={"": "Not about an event"} | TREATMENTS, required=False
-    )
+    treatment = forms.ChoiceField(label="Treatment of the event", choices={"": "Choose…"} | TREATMENTS, required=False)
+
+    def __init__(self, proposal: Proposal, data: Mapping[str, Any] | None, files: Any) -> None:
+        super().__init__(proposal, data, files)
+        self.fields["index"].help_text = "Indices that are built on it follow. Any other needs a proposal of its own."
+
+    def clean_index(self) -> str:
+        code: str = self.cleaned_data["index"]
+        if underlying := underlying_of(Index.objects.get(code=code)):
+            raise ValidationError(f"{code} has no components of its own. Adjust {underlying}, on which it is built.")
+        return code
+
+    def clean(self) -> None:
+        """The page hides the fields that the decision doesn't use, so what was left in them doesn't count."""
+        terms, action = self.cleaned_data, self.cleaned_data.get("action")
+        for name, needed_for in (("other", "replace"), ("treatment", "treat_event")):
+            if action != needed_for:
+                self.errors.pop(name, None)
+                terms[name] = ""
+            elif terms.get(name) == "":
+                self.add_error(name, "This decision needs it.")
+        if action in ("treat_event", "cancel"):
+            self.errors.pop("price", None)
+            terms["price"] = None
 
 
 class DisruptionForm(_OneIndexForm):
     event = forms.ChoiceField(choices=DISRUPTIONS)
-    instrument = forms.CharField(label="Fund or component concerned", max_length=200, required=False)
+    instrument = forms.CharField(
+        label="Fund or component concerned, if any", max_length=200, required=False, widget=_SUGGESTING
+    )
     occurred = forms.DateField(label="Date of the event", widget=DateInput, validators=[plausible_day])
     answer = text_area(
         "What is to be done",

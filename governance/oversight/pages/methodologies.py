@@ -112,6 +112,7 @@ def methodology(request: HttpRequest, pk: int) -> HttpResponse:
         "rulebook": rulebook,
         "indices": family.indices.select_related("standing"),
         "missing": missing_needs(rulebook, Market(current_dataset())),
+        "lists": sorted({need.name for need in rulebook.needs() if need.kind == "components"}),
         "amendment": drafting.open_amendment(family),
         "proposals": Proposal.objects.filter(indices__family=family).distinct()[:20],
         "review_due": reviews.next_due(family),

@@ -18,6 +18,8 @@ from governance.oversight.kinds import kind_of
 from governance.oversight.models import Answer, Proposal, Vote
 from governance.oversight.pages.forms import VoteForm
 from governance.oversight.pages.studies import stale_prices, study_entries
+from governance.publication.compositions import names_of
+from governance.publication.views import new_data
 
 State = Proposal.State
 
@@ -50,6 +52,9 @@ def _render(
         "was_consulted": readiness.was_consulted(shown),
         "was_edited_since": shown.consulted and shown.consulted["terms"] != shown.terms,
         "vote_form": vote_form,
+        "is_trial": shown.kind in (Proposal.Kind.COMPONENTS, Proposal.Kind.ADJUSTMENT),
+        "named": {term: _with_name(shown.terms[term]) for term in ("instrument", "other") if shown.terms.get(term)},
+        "batches": new_data(shown.correction) if shown.correction else (),
     }
     if shown.state in (State.DRAFT, State.CONSULTATION):
         job = Job.objects.filter(name="oversight.study", arguments__proposal=shown.pk).last()
@@ -74,6 +79,11 @@ def _render(
             # After a refusal the form keeps its old hash, so that a changed proposal has to be opened anew.
             context["vote_form"] = vote_form or VoteForm(initial={"digest": ballot.digest})
     return render(request, "proposals/proposal.html", context, status=status)
+
+
+def _with_name(instrument: str) -> str:
+    name = names_of([instrument]).get(instrument)
+    return f"{name} ({instrument})" if name else instrument
 
 
 @require_POST

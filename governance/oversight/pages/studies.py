@@ -7,6 +7,7 @@ from governance.catalogue.models import Index, Scope
 from governance.catalogue.visibility import Viewer
 from governance.marketdata.models import Series, SeriesKind
 from governance.oversight.impact import Study
+from governance.publication.compositions import names_of
 
 _LONGEST_HOLIDAY = timedelta(days=10)
 _MEASURES = {
@@ -31,6 +32,7 @@ def study_entries(study: Study, viewer: Viewer) -> list[dict[str, Any]]:
         | {
             "chart": _chart(entry),
             "measures": _measures(entry),
+            "close": _close(entry),
             "weights": _weights(entry) if may(entry, Scope.WEIGHTS) else [],
         }
         for entry in sorted(entries, key=lambda entry: entry["is_same"])
@@ -53,6 +55,18 @@ def _chart(entry: Study) -> dict[str, Any]:
     return {"days": entry["days"], "series": series, "decimals": entry["decimals"]}
 
 
+def _close(entry: Study) -> dict[str, Any] | None:
+    """The last level that both sides have."""
+    sides = zip(entry["days"], entry["levels"].get("old", ()), entry["levels"]["new"], strict=False)
+    shared = [(day, old, new) for day, old, new in sides if old and new]
+    if not shared:
+        return None
+    day, old, new = shared[-1]
+    # A study keeps four decimals.
+    decimals = min(entry["decimals"], 4)
+    return {"day": day, "old": f"{old:.{decimals}f}", "new": f"{new:.{decimals}f}", "change": new / old - 1}
+
+
 def _measures(entry: Study) -> list[dict[str, Any]]:
     old, new = (entry["figures"].get(side, {}) for side in ("old", "new"))
     return [_beside(label, old.get(name), new[name]) for name, label in _MEASURES.items() if new.get(name) is not None]
@@ -63,6 +77,8 @@ def _weights(entry: Study) -> list[dict[str, Any]]:
     before, after = old.get("weights", {}), new["weights"]
     rows = [_beside(name, before.get(name, 0 if old else None), after.get(name, 0)) for name in before | after]
     rows.sort(key=lambda row: (-round(abs(row["change"] or 0), 5), -row["new"], row["label"]))
+    names = names_of(before | after)
+    rows = [row | {"name": names.get(row["label"])} for row in rows]
     return ([_beside("Exposure", old.get("exposure"), new["exposure"])] if new["exposure"] is not None else []) + rows
 
 
