@@ -1,6 +1,5 @@
 """How data comes in."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,22 +11,24 @@ from django.db import transaction
 from calculations.market import storage
 from calculations.market.dataset import RECORD_COLUMNS, SERIES_KINDS, Dataset, Panel
 from calculations.market.layers import Layer
+from governance.access import mail
 from governance.access.models import Role, User
 from governance.access.permissions import has_role, require_role
 from governance.audit import clock
 from governance.audit.background import enqueue
 from governance.audit.log import record, take_turn
 from governance.marketdata.lists import Lists, split_governed, submit_lists
-from governance.marketdata.models import Batch, Instrument, Override, Series
-from governance.marketdata.sparing import spare_overrides
+from governance.marketdata.models import Batch, Instrument, Series
+from governance.marketdata.sparing import Clashes, spare_corrections
 from governance.marketdata.store import dataset_after, last_batch
 
 
 class Sifted(NamedTuple):
-    # The data without its governed lists, and without the values that staff have overridden.
+    # The data without its governed lists, and without what would undo a correction.
     rest: Dataset
     governed: Lists
-    standing: list[Override]
+    standing: Clashes
+    disputed: Clashes
     # The batch that brought the same data before.
     earlier: Batch | None
 
@@ -36,10 +37,12 @@ class Sifted(NamedTuple):
 class Intake:
     batch: Batch | None
     is_repeat: bool
-    # Lists of launched indices, whose rows wait for the committee.
+    # Lists of launched indices: those whose rows now wait for the committee, and those that it has had before.
     held_lists: list[str]
-    # Overrides of values that this data has brought again.
-    standing: Sequence[Override] = ()
+    repeated_lists: list[str]
+    # What was left out.
+    standing: Clashes
+    disputed: Clashes
 
     def __str__(self) -> str:
         sentences = []
@@ -51,30 +54,48 @@ class Intake:
             f"The list {name} belongs to a launched index, so its change waits for the committee."
             for name in self.held_lists
         ]
-        sentences += [f"The override of {kept.series} on {kept.day} stands." for kept in self.standing]
+        sentences += [
+            f"The same change to the list {name} came in before, and opens no second proposal. If the first did not "
+            "pass, an admin can propose it anew under Methodologies."
+            for name in self.repeated_lists
+        ]
+        if self.standing:
+            sentences.append(f"The decision of staff stands for {self.standing}.")
+        if self.disputed:
+            sentences.append(f"Left out, as it would undo a correction: {self.disputed}.")
         return " ".join(sentences) or "There is nothing new. Nothing has changed."
 
 
 @transaction.atomic
-def take_in(actor: User | None, dataset: Dataset, source: str) -> Intake:
-    """Store data whole, or nothing if the same came before. `actor=None` is the operator at the command line."""
+def take_in(actor: User | None, dataset: Dataset, source: str, *, undo: bool = False) -> Intake:
+    """Store data, or nothing if the same came before. `actor=None` is the operator at the command line.
+
+    With `undo`, a person has said that the disputed values count.
+    """
     if actor:
         require_role(actor, Role.STAFF, Role.ADMIN)
     check_kinds(actor, dataset)
     take_turn()
-    rest, governed, standing, earlier = sift(dataset)
-    held_lists = submit_lists(actor, governed, source)
-    if earlier:
-        return Intake(earlier, True, held_lists)
-    return Intake(add_batch(actor, Layer(rest), source) if counts(rest) else None, False, held_lists, standing)
+    rest, governed, standing, disputed, earlier = sift(dataset, undo=undo)
+    held, repeated = submit_lists(actor, governed, source)
+    batch = earlier or (add_batch(actor, Layer(rest), source) if counts(rest) else None)
+    return Intake(batch, earlier is not None, held, repeated, standing, Clashes() if undo else disputed)
 
 
-def sift(dataset: Dataset) -> Sifted:
+def tell_of_dispute(source: str, disputed: Clashes, advice: str) -> None:
+    """For data that came with nobody watching."""
+    body = f"This part of {source} was left out, as it would undo a correction: {disputed}.\n\n{advice}"
+    mail.send(mail.addresses_of(Role.STAFF), "New data would undo a correction", body, once=f"dispute {disputed.key}")
+
+
+def sift(dataset: Dataset, *, undo: bool = False) -> Sifted:
     """For the preview too, so that it shows exactly what would be stored."""
     ungoverned, governed = split_governed(dataset)
-    rest, standing = spare_overrides(ungoverned)
-    earlier = _earlier_batch(ungoverned) or (_earlier_batch(rest) if standing else None)
-    return Sifted(rest, governed, standing, earlier)
+    rest, standing, disputed = spare_corrections(ungoverned, undo=undo)
+    if undo and disputed:
+        return Sifted(rest, governed, standing, disputed, None)
+    earlier = _earlier_batch(ungoverned) or (_earlier_batch(rest) if standing or disputed else None)
+    return Sifted(rest, governed, standing, disputed, earlier)
 
 
 def check_kinds(actor: User | None, dataset: Dataset) -> None:

@@ -28,8 +28,12 @@ def split_governed(dataset: Dataset) -> tuple[Dataset, Lists]:
     return replace(dataset, components=dataset.components[~is_governed]), differing
 
 
-def submit_lists(actor: User | None, lists: Lists, source: str) -> list[str]:
-    """Keep each list, unless it came before, and give their names. The caller holds the turn."""
+def submit_lists(actor: User | None, lists: Lists, source: str) -> tuple[list[str], list[str]]:
+    """Keep each list, unless it came before. Gives the names of the new ones, and of the others.
+
+    The caller holds the turn.
+    """
+    new = set()
     for (name, day), rows in lists.items():
         if rows not in ListSubmission.objects.filter(list=name, day=day).values_list("rows", flat=True):
             submission = ListSubmission.objects.create(
@@ -37,7 +41,8 @@ def submit_lists(actor: User | None, lists: Lists, source: str) -> list[str]:
             )
             record("list.submitted", actor=actor, subject=submission, after={"source": source, "rows": len(rows)})
             enqueue("oversight.propose_lists")
-    return sorted({name for name, _ in lists})
+            new.add(name)
+    return sorted(new), sorted({name for name, _ in lists} - new)
 
 
 def _lists(components: pd.DataFrame) -> Iterator[tuple[tuple[str, date], list[list[Any]]]]:

@@ -1,3 +1,4 @@
+import re
 from urllib.parse import urlencode
 
 from django.db import models
@@ -8,6 +9,8 @@ from calculations.market.layers import Layer
 from governance.access.models import User
 from governance.audit.append_only import SealedModel
 from governance.audit.models import Job
+
+_ASKS_FOR_SETTING = re.compile(r"(?i)(give|with) --[a-z]")
 
 
 class BatchManager(models.Manager["Batch"]):
@@ -271,6 +274,11 @@ class Upload(models.Model):
     @property
     def is_open(self) -> bool:
         return self.state not in (self.State.ACCEPTED, self.State.DISCARDED)
+
+    @property
+    def lacks_settings(self) -> bool:
+        """Whether it was refused only for want of something that a setting says, such as whose values these are."""
+        return bool(self.problems) and all(_ASKS_FOR_SETTING.search(each["cause"]) for each in self.problems)
 
     @property
     def is_busy(self) -> bool:

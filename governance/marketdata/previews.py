@@ -18,11 +18,11 @@ _NAMES_SHOWN = 6
 
 def preview_of(reading: Reading, names: KnownNames) -> dict[str, Any]:
     stored = current_dataset()
-    dataset, governed, standing, earlier = sift(reading.dataset)
+    dataset, governed, standing, disputed, earlier = sift(reading.dataset)
     counting = Dataset() if earlier else dataset
     unknown = unknown_instruments(stored, reading.dataset)
     suspects = list(islice(suspect_moves(stored, counting), SHOWN + 1))
-    warnings = [*_future_values(dataset), *map(str, reading.warnings)]
+    warnings = [*future_values(dataset, *SERIES_KINDS), *map(str, reading.warnings)]
     return {
         "address": storage.content_address(reading.dataset),
         "repeat_of": earlier and earlier.number,
@@ -39,7 +39,8 @@ def preview_of(reading: Reading, names: KnownNames) -> dict[str, Any]:
         "has_more_suspects": len(suspects) > SHOWN,
         "aliases": dict(islice(names.used.items(), SHOWN)),
         "governed": sorted({name for name, _ in governed}),
-        "standing": [f"{each.series} on {each.day}" for each in standing],
+        "standing": str(standing),
+        "disputed": asdict(disputed) | {"key": disputed.key} if disputed else {},
         "warnings": warnings[: 4 * SHOWN],
     }
 
@@ -47,7 +48,7 @@ def preview_of(reading: Reading, names: KnownNames) -> dict[str, Any]:
 def consequences(preview: dict[str, Any]) -> list[object]:
     """If these are no longer what was shown, the person has to look again."""
     changes = [[each["changed"], list(map(list, each["changes"]))] for each in preview["differences"]]
-    return [preview["address"], [each for each in changes if each[0]]]
+    return [preview["address"], preview["disputed"].get("key"), [each for each in changes if each[0]]]
 
 
 def unknown_instruments(stored: Dataset, incoming: Dataset) -> list[str]:
@@ -56,6 +57,6 @@ def unknown_instruments(stored: Dataset, incoming: Dataset) -> list[str]:
     return sorted(named.difference(stored.instruments["instrument"], incoming.instruments["instrument"]))
 
 
-def _future_values(dataset: Dataset) -> list[str]:
-    lasts = {kind: panel.dates[-1].item() for kind in SERIES_KINDS if (panel := getattr(dataset, kind)).names}
+def future_values(dataset: Dataset, *kinds: str) -> list[str]:
+    lasts = {kind: panel.dates[-1].item() for kind in kinds if (panel := getattr(dataset, kind)).names}
     return [f"the {kind} run to {day}, which has not come yet" for kind, day in lasts.items() if day > latest_day()]

@@ -6,17 +6,22 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
+from django.utils.text import capfirst
 
+from calculations.market.dataset import Dataset
 from calculations.market.reading import Reading, ReadOptions, read_files
 from calculations.problems import InputError, Problem
+from governance.access import mail
 from governance.audit.background import report_progress
 from governance.audit.log import record, take_turn
 from governance.audit.models import Job
 from governance.marketdata import sources
-from governance.marketdata.actions import check_kinds, take_in
+from governance.marketdata.actions import check_kinds, take_in, tell_of_dispute
 from governance.marketdata.models import Upload
 from governance.marketdata.names import KnownNames
-from governance.marketdata.previews import consequences, preview_of
+from governance.marketdata.previews import consequences, future_values, preview_of
+from governance.marketdata.sparing import Clashes
+from governance.marketdata.uploads import queue
 
 
 def process(upload: Upload) -> None:
@@ -24,6 +29,8 @@ def process(upload: Upload) -> None:
         names = KnownNames()
         reading = _read(upload, names)
         check_kinds(upload.accepted_by or upload.sent_by, reading.dataset)
+        if _is_unattended(upload):
+            _check_unattended(upload, reading.dataset)
         report_progress("Comparing with the stored data", 0.8)
         _finish(upload, reading, preview_of(reading, names))
     except InputError as error:
@@ -52,6 +59,21 @@ def refuse_abandoned() -> None:
             refuse(upload, [Problem(f"The worker failed to read this. {job.error if job else ''}".strip())])
 
 
+def _is_unattended(upload: Upload) -> bool:
+    return upload.state == Upload.State.STORING and not upload.preview
+
+
+def _check_unattended(upload: Upload, dataset: Dataset) -> None:
+    """What counts only once a person has seen it."""
+    # A close that is stored ahead of its day would be published on that day, with no wait for the real one.
+    faults = future_values(dataset, "prices", "fx")
+    if upload.sent_by is None and not dataset.closures.empty:
+        faults.append("it has closures, and only an admin changes calendars")
+    if faults:
+        advice = "If that is right, choose Read again on this upload's page, and accept it there."
+        raise ValidationError([f"{capfirst(fault)}. {advice}" for fault in faults])
+
+
 def _read(upload: Upload, names: KnownNames) -> Reading:
     files = {file.name: file for file in upload.files.all()}
 
@@ -70,6 +92,7 @@ def _read(upload: Upload, names: KnownNames) -> Reading:
 def _finish(upload: Upload, reading: Reading, preview: dict[str, Any]) -> None:
     if not _is_still_ours(upload):
         return
+    is_unattended = _is_unattended(upload)
     shown, upload.preview = upload.preview, preview
     if upload.state == Upload.State.READING:
         upload.state = Upload.State.PREVIEWED
@@ -77,12 +100,32 @@ def _finish(upload: Upload, reading: Reading, preview: dict[str, Any]) -> None:
         upload.state, upload.accepted_by = Upload.State.PREVIEWED, None
         upload.outcome = "Nothing was stored, because the site's data has changed since the preview. Look at it again."
     else:
-        intake = take_in(upload.accepted_by, reading.dataset, upload.source)
+        intake = take_in(upload.accepted_by, reading.dataset, upload.source, undo=shown.get("undo", False))
         upload.state, upload.batch, upload.outcome = Upload.State.ACCEPTED, intake.batch, str(intake)
+        if is_unattended and intake.disputed:
+            upload.outcome += f" {_put_to_staff(upload, intake.disputed)}"
         for file in upload.files.filter(will_be_remembered=True):
             sources.remember(upload.accepted_by, file.name, file.options)
         record("upload.accepted", actor=upload.accepted_by, subject=upload, after={"outcome": upload.outcome})
     upload.save()
+
+
+def _put_to_staff(upload: Upload, disputed: Clashes) -> str:
+    """The same files wait as an upload of their own, so that the feed's other values count at once.
+
+    A feed that repeats the same old values every day is asked about once.
+    """
+    if Upload.objects.exclude(channel=Upload.Channel.PAGE).filter(preview__disputed__key=disputed.key).exists():
+        return "Staff have been asked about it before."
+    again = Upload.objects.create(
+        source=upload.source, channel=upload.channel, sent_by=upload.sent_by, sent_at=upload.sent_at
+    )
+    for file in upload.files.all():
+        again.files.create(name=file.name, content=file.content.name, options=file.options)
+    record("upload.disputed", actor=None, subject=again, after={"from upload": upload.pk, "values": disputed.count})
+    queue(again, Upload.State.READING)
+    tell_of_dispute(upload.source, disputed, f"Say which values count: {mail.absolute_url(again.get_absolute_url())}")
+    return f"Staff are asked about it, as upload {again.pk}."
 
 
 def _is_still_ours(upload: Upload) -> bool:

@@ -11,6 +11,7 @@ SENTENCES = {
     "upload.corrected": "corrected how {subject} is read",
     "upload.accepted": "accepted {subject}",
     "upload.refused": "refused {subject}",
+    "upload.disputed": "opened {subject} for staff, since its files would undo a correction",
     "upload.discarded": "discarded {subject}",
     "source.remembered": "set how files like {subject} are read",
     "source.forgotten": "removed the settings for files like {subject}",

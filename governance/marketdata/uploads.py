@@ -17,7 +17,7 @@ from governance.audit import clock
 from governance.audit.background import enqueue
 from governance.audit.log import record, take_turn
 from governance.marketdata import sources
-from governance.marketdata.models import Upload
+from governance.marketdata.models import Upload, UploadFile
 
 MOST_FILES = 50
 SENDERS = (Role.STAFF, Role.ADMIN)
@@ -72,13 +72,16 @@ def correct(actor: User, upload: Upload, settings: Mapping[int, tuple[ReadOption
 
 
 @transaction.atomic
-def accept(actor: User, upload: Upload, revision: int) -> None:
+def accept(actor: User, upload: Upload, revision: int, *, undo: bool | None = None) -> None:
+    """`undo` says whether the values that the preview lists as disputed count."""
     _take_up(actor, upload)
     if upload.state != Upload.State.PREVIEWED:
         raise ValidationError("This upload was refused, and can't be accepted as it is.")
     if revision != upload.revision:
         raise ValidationError("The files have been read again since you opened this page. Look at the new preview.")
-    upload.accepted_by = actor
+    if upload.preview["disputed"] and undo is None:
+        raise ValidationError({"undo": "Say which values count."})
+    upload.accepted_by, upload.preview["undo"] = actor, bool(undo and upload.preview["disputed"])
     queue(upload, Upload.State.STORING)
 
 
@@ -88,7 +91,8 @@ def discard(actor: User, upload: Upload) -> None:
     upload.state = Upload.State.DISCARDED
     upload.save()
     record("upload.discarded", actor=actor, subject=upload)
-    for file in upload.files.all():
+    shared = UploadFile.objects.exclude(upload=upload).values("content")
+    for file in upload.files.exclude(content__in=shared):
         transaction.on_commit(lambda name=file.content.name: default_storage.delete(name))  # type: ignore[misc]
 
 

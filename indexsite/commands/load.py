@@ -19,6 +19,7 @@ def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="indexsite load", description=__doc__)
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="data files or folders")
     add_reading_options(parser)
+    parser.add_argument("--undo-corrections", action="store_true", help="also take values that were corrected since")
     arguments = parser.parse_args(argv)
     paths, options = arguments.paths, reading_options(arguments)
 
@@ -27,19 +28,25 @@ def main(argv: list[str]) -> int:
     open_site(create=True)
 
     from governance.marketdata import sources
-    from governance.marketdata.actions import take_in
+    from governance.marketdata.actions import take_in, tell_of_dispute
     from governance.marketdata.names import KnownNames
     from governance.marketdata.previews import preview_of
 
     names, given = KnownNames(), sources.those_set(options)
     reading = reading or read_paths(paths, lambda file: ReadOptions(**sources.remembered(file) | given), names)
     preview = preview_of(reading, names)
+    source = ", ".join(path.resolve().name for path in paths)
     try:
-        intake = take_in(None, reading.dataset, ", ".join(path.resolve().name for path in paths))
+        intake = take_in(None, reading.dataset, source, undo=arguments.undo_corrections)
     except ValidationError as error:
         raise Refusal(" ".join(error.messages)) from error
     for warning in _warnings(preview):
         print(f"warning: {warning}", file=sys.stderr)
+    if intake.disputed:
+        tell_of_dispute(source, intake.disputed, "If the file is right, upload it on the Data page.")
+        print(f"warning: values left out: {intake.disputed.count:,}. --undo-corrections takes them", file=sys.stderr)
+    elif disputed := preview["disputed"]:
+        print(f"warning: corrections undone: {disputed['count']:,}, such as {disputed['rows'][0][0]}", file=sys.stderr)
     print(intake)
     return 0
 

@@ -22,6 +22,11 @@ def test_load_takes_data_whole_once_and_as_the_site_knows_it(site, tmp_path):
     assert "warning: AAA moves by +100.0% on 2024-01-16" in site.run("load", vendor).stderr
     assert site.sql("SELECT name, last_day FROM marketdata_series") == [("AAA", "2024-01-16")]
 
+    (vendor := tmp_path / "vendor-20240117.csv").write_text("Date,Open,Close\n2024-01-12,1,51\n")
+    site.run("load", vendor)
+    assert "--undo-corrections takes them" in site.run("load", folder).stderr
+    assert site.run("load", folder, "--undo-corrections").stdout.startswith("Stored as batch 4")
+
     (adjustments := tmp_path / "adjustments.csv").write_text("index,date,instrument,action\nI,2024-01-16,AAA,remove\n")
     refused = site.run("load", adjustments)
     assert (refused.returncode, refused.stderr.startswith("error: Only the committee")) == (2, True)

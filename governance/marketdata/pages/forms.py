@@ -54,6 +54,12 @@ class UnknownForm(ParticularsForm):
 
 
 class _UnknownForms(forms.BaseFormSet):  # type: ignore[type-arg]
+    def is_filled_in(self) -> bool:
+        return any(field.data for form in self for field in form.visible_fields())
+
+    def has_aliases(self) -> bool:
+        return any(form["same_as"].data for form in self)
+
     def save(self, actor: User) -> bool:
         """Whether it is done. If not, the forms say why."""
         if not self.is_valid():

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -90,6 +91,13 @@ class SettingsForm(forms.Form):
             self.initial = {**self.initial, "name": ticker[1]}
             self.fields["name"].help_text = "Guessed from the file's name."
 
+    def ask_for(self, problems: list[str]) -> None:
+        """The settings that those problems name are shown first, and the others on request."""
+        self.asked = [
+            field for field in self if any(f"--{field.name.replace('_', '-')}" in problem for problem in problems)
+        ]
+        self.others = [field for field in self if field not in self.asked and field.name != "remember"]
+
     def chosen(self) -> tuple[ReadOptions, bool]:
         given = {name: value for name, value in self.cleaned_data.items() if value and name != "remember"}
         return ReadOptions(**given), self.cleaned_data["remember"]
@@ -105,6 +113,16 @@ class SettingsForm(forms.Form):
         return "\n".join(line[:160] for line in lines[:5])
 
 
+class DisputeForm(forms.Form):
+    undo = forms.TypedChoiceField(
+        label="Which values count?",
+        choices=[(False, "The stored ones: leave these out, and take the rest"), (True, "Those in the files")],
+        coerce=lambda chosen: chosen == "True",
+        widget=forms.RadioSelect,
+        error_messages={"required": "Say which values count."},
+    )
+
+
 @for_roles(*INSIDERS)
 def data(request: HttpRequest) -> HttpResponse:
     initial = {} if Series.objects.exists() else {"kind": SeriesKind.PRICES}
@@ -113,7 +131,7 @@ def data(request: HttpRequest) -> HttpResponse:
         with refusals_on(form):
             files, options = form.cleaned_data["sent"], ReadOptions(form.cleaned_data["kind"] or None)
             return redirect(uploads.receive(actor(request), files, options, Upload.Channel.PAGE, at_once=False))
-    listed = Upload.objects.select_related("sent_by").defer("preview", "problems")
+    listed = Upload.objects.select_related("sent_by").defer("preview")
     context = {
         "form": form,
         "page": paged(request, listed, 15),
@@ -137,13 +155,16 @@ def upload(request: HttpRequest, number: int) -> HttpResponse:
         return render(request, "data/progress.html", context) if found.is_busy else HttpResponseClientRefresh()
     step = request.POST.get("step")
     settings = [SettingsForm(request.POST if step == "correct" else None, file) for file in found.files.all()]
-    unknown = unknown_forms(request.POST if step == "describe" else None, found.preview.get("unknown", []))
-    if step and _take_step(request, found, settings, unknown):
+    has_rows = step in ("describe", "accept") and "unknown-TOTAL_FORMS" in request.POST
+    unknown = unknown_forms(request.POST if has_rows else None, found.preview.get("unknown", []))
+    choice = DisputeForm(request.POST if step == "accept" else None) if found.preview.get("disputed") else None
+    if step and _take_step(request, found, settings, unknown, choice):
         return redirect(found)
     problems = [Problem(**problem) for problem in found.problems]
     for form in settings:
         if any(each.file == form.file.name and "--name" in str(each) for each in problems):
             form.suggest_name()
+        form.ask_for([str(each) for each in problems if each.file.startswith(form.file.name)])
     context |= {
         "preview": found.preview,
         "tables": [table | {"kind": _KIND_LABELS[table["kind"]]} for table in found.preview.get("tables", [])],
@@ -159,31 +180,42 @@ def upload(request: HttpRequest, number: int) -> HttpResponse:
             for form in settings
         ],
         "unknown": unknown,
+        "choice": choice,
         "step": step,
     }
     return page(request, "data", "upload", context)
 
 
-def _take_step(request: HttpRequest, upload: Upload, settings: list[SettingsForm], unknown: Any) -> bool:
+def _take_step(
+    request: HttpRequest, upload: Upload, settings: list[SettingsForm], unknown: Any, choice: DisputeForm | None
+) -> bool:
     """Whether the step is over. If not, its forms have errors to show."""
     step, person = request.POST["step"], actor(request)
-    if (step == "correct" and any(form.errors for form in settings)) or (
-        step == "describe" and not unknown.save(person)
-    ):
+    if (step == "correct" and any(form.errors for form in settings)) or (choice and choice.errors):
+        return False
+    if (step == "describe" or (unknown.is_bound and unknown.is_filled_in())) and not unknown.save(person):
         return False
     with outcome_shown(request):
-        if step == "accept":
+        if step == "accept" and not (unknown.is_bound and unknown.has_aliases()):
             revision = request.POST.get("revision", "")
-            uploads.accept(person, upload, int(revision) if re.fullmatch("[0-9]{1,9}", revision) else -1)
+            number = int(revision) if re.fullmatch("[0-9]{1,9}", revision) else -1
+            uploads.accept(person, upload, number, **choice.cleaned_data if choice else {})
         elif step == "discard":
             uploads.discard(person, upload)
         else:
             uploads.correct(person, upload, {form.file.pk: form.chosen() for form in settings if form.is_bound})
+            if step == "accept":
+                messages.warning(request, "Not accepted yet: the new aliases change what the files say. Look again.")
     return True
 
 
 def _in_words_of_form(message: str) -> str:
     """The reader's messages name the options of the command line."""
+    message = re.sub(
+        r", line \d+: nothing says whose values these are: .*",
+        " doesn’t say whose values these are: give --name",
+        message,
+    )
     message = message.replace("--date-order dmy or mdy", "--date-order").replace(
         "--decimal . or --decimal ,", "--decimal"
     )

@@ -18,10 +18,12 @@ pytestmark = pytest.mark.usefixtures("market")
 FRIDAY = date(2024, 1, 12)
 
 
-def test_the_same_data_twice_changes_nothing_even_after_a_correction():
+def test_the_same_data_twice_changes_nothing_and_says_that_a_correction_stands():
     load_closes(FRIDAY, AAA=54)
     load_closes(FRIDAY, AAA=55)
-    assert load_closes(FRIDAY, AAA=54).is_repeat
+    again = load_closes(FRIDAY, AAA=54)
+    assert again.is_repeat
+    assert "would undo a correction: AAA on 2024-01-12 (55 in batch 3, and not 54)" in str(again)
     assert (last_batch(), stored_value("prices", "AAA", FRIDAY)) == (3, 55)
 
 
@@ -39,8 +41,9 @@ def test_a_governed_list_is_kept_aside_once_and_only_where_it_differs():
     stored = "list,date,instrument,weight\nL,2024-01-08,AAA,\n"
     load(components=stored)
     GovernedList.objects.create(name="L")
-    for _ in range(2):
-        assert load(components=stored + "L,2024-02-01,CCC,\nL,2024-02-01,BBB,40\n").held_lists == ["L"]
+    first, second = (load(components=stored + "L,2024-02-01,CCC,\nL,2024-02-01,BBB,40\n") for _ in range(2))
+    assert ("waits for the committee" in str(first), "waits" in str(second)) == (True, False)
+    assert "opens no second proposal" in str(second)
     submission = ListSubmission.objects.get()
     assert (submission.day, submission.rows) == (date(2024, 2, 1), [["BBB", 40], ["CCC", None]])
     assert len(current_dataset().components) == 1
@@ -95,16 +98,6 @@ def test_only_staff_use_discretion(cast):
         override(cast.admin, "prices", "AAA", FRIDAY, 54, "Wrong")
     with pytest.raises(PermissionDenied):
         suspend(cast.admin, "AAA", FRIDAY, "Halted")
-
-
-def test_an_override_outlasts_the_wrong_value_but_not_a_corrected_one(cast):
-    override(cast.staff, "prices", "AAA", FRIDAY, 54, "Wrong")
-    longer = FIRST_WEEK + "2024-01-16,55,26,12\n"
-    assert "The override of AAA on 2024-01-12 stands" in str(load(prices=longer))
-    assert load(prices=longer).is_repeat
-    assert [stored_value("prices", "AAA", day) for day in (FRIDAY, date(2024, 1, 16))] == [54, 55]
-    load_closes(FRIDAY, AAA=54.5)
-    assert stored_value("prices", "AAA", FRIDAY) == 54.5
 
 
 def test_a_value_is_traced_to_the_last_batch_that_gave_it():

@@ -102,5 +102,28 @@ def test_a_ticker_in_a_files_name_is_suggested_but_not_assumed(cast, client, sen
     upload = send({"prices_SAP.DE.csv": "Date,Open,Close\n2024-01-16,1,2\n"})
     client.force_login(cast.staff)
     page = client.get(upload.get_absolute_url()).text
-    assert "Nothing was stored" in page
-    assert 'value="SAP.DE"' in page
+    assert ("Needs an answer" in page, "Refused" in page, "notice error" in page) == (True, False, False)
+    assert page.index('value="SAP.DE"') < page.index("Other settings")
+    assert "Refused" in client.get(send({"prices.csv": "date,AAA\n2024-01-16,-1\n"}).get_absolute_url()).text
+
+
+@pytest.mark.parametrize(
+    ("typed", "state", "currency"),
+    [
+        ({}, "accepted", None),
+        ({"unknown-0-currency": "EUR"}, "accepted", "EUR"),
+        ({"unknown-0-name": "With no currency"}, "previewed", None),
+        ({"unknown-0-same_as": "AAA"}, "previewed", None),
+    ],
+)
+def test_accept_drops_nothing_that_was_typed(cast, client, send, run_jobs, typed, state, currency):
+    upload = send({"prices.csv": "date,NEW\n2024-01-16,54\n"})
+    client.force_login(cast.staff)
+    rows = {"unknown-TOTAL_FORMS": 1, "unknown-INITIAL_FORMS": 1, "unknown-0-instrument": "NEW"}
+    page = client.post(upload.get_absolute_url(), rows | typed | {"step": "accept", "revision": 1}, follow=True).text
+    run_jobs()
+    upload.refresh_from_db()
+    described = Instrument.objects.filter(code="NEW").values_list("currency", flat=True).first()
+    assert (upload.state, described) == (state, currency)
+    assert ("With no currency" in page) == ("unknown-0-name" in typed)
+    assert ("Not accepted yet" in page) == Alias.objects.exists() == ("unknown-0-same_as" in typed)

@@ -171,3 +171,25 @@ def test_the_folder_waits_for_a_file_to_stop_growing_and_then_moves_it_aside(mar
 def test_the_kind_chosen_on_the_page_is_for_files_whose_names_have_none(send):
     upload = send({"vendor.csv": "date,AAA\n2024-01-16,54\n", "fx.csv": "date,EURUSD\n2024-01-16,1.1\n"}, kind="prices")
     assert [table["kind"] for table in upload.preview["tables"]] == ["prices", "fx"]
+
+
+def test_a_close_from_the_future_counts_only_once_a_person_has_seen_it(send, accept, cast, move_clock, run_jobs):
+    move_clock("2024-01-13T12:00Z")
+    upload = send(CLOSE, at_once=True)
+    assert (upload.state, "2024-01-16, which has not come yet" in upload.problems[0]["cause"]) == ("refused", True)
+    uploads.correct(cast.staff, upload, {})
+    run_jobs()
+    assert accept(upload).state == "accepted"
+
+
+def test_a_closure_from_the_folder_needs_an_admin(market, cast, run_jobs):
+    files = [SimpleUploadedFile("closures.csv", b"exchange,date\nXNYS,2024-01-16\n")]
+    upload = uploads.receive(None, files, ReadOptions(), Upload.Channel.FOLDER, at_once=True)
+    run_jobs()
+    for person, closures in ((cast.staff, 0), (cast.admin, 1)):
+        assert current_dataset().closures.empty
+        uploads.correct(person, upload, {})
+        run_jobs()
+        uploads.accept(person, upload, upload.revision)
+        run_jobs()
+        assert len(current_dataset().closures) == closures
