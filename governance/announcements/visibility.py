@@ -1,19 +1,16 @@
 """Which notices a visitor may see, and what of each. Pages, the feed, the API and mail all ask here."""
 
-import re
 from dataclasses import dataclass
-from functools import cached_property
 
 from django.contrib.auth.models import AnonymousUser
 from django.db.models import Exists, OuterRef, QuerySet
 
-from governance.announcements.markup import Table, escaped
+from governance.announcements.markup import Table
 from governance.announcements.models import Announcement, Edition
+from governance.announcements.secrets import Secrets
 from governance.announcements.terms import Announced
 from governance.catalogue.models import Index, Scope
 from governance.catalogue.visibility import Viewer
-
-_UNNAMED = "(a private index)"
 
 
 def visible_to(viewer: Viewer) -> QuerySet[Announcement]:
@@ -69,6 +66,7 @@ class Reader:
     def __init__(self, viewer: Viewer) -> None:
         self.viewer = viewer
         self.known = {index.code: index for index in viewer.indices()}
+        self._secrets = Secrets(self.known.values())
 
     @classmethod
     def public(cls) -> "Reader":
@@ -110,26 +108,4 @@ class Reader:
 
     def redacted(self, text: str) -> str:
         """Without the names of indices that the reader may not know of, whoever wrote them into it."""
-        if not self._secret_names:
-            return text
-        return self._any_name.sub(lambda found: _UNNAMED if found[0] in self._secret_names else found[0], text)
-
-    @cached_property
-    def _known_names(self) -> set[str]:
-        return {name for index in self.known.values() for name in _names(index)}
-
-    @cached_property
-    def _secret_names(self) -> set[str]:
-        hidden = Index.objects.select_related("family").exclude(pk__in=self.viewer.indices())
-        return {name for index in hidden for name in _names(index)} - self._known_names
-
-    @cached_property
-    def _any_name(self) -> re.Pattern[str]:
-        # Longest first and with the known ones, since one name can be part of another.
-        names = sorted(self._secret_names | self._known_names, key=len, reverse=True)
-        return re.compile(rf"(?<![^\W_])(?:{'|'.join(map(re.escape, names))})(?![^\W_])")
-
-
-def _names(index: Index) -> set[str]:
-    names = {index.code, index.name, index.isin, index.ticker, index.family.name} - {""}
-    return names | set(map(escaped, names))
+        return self._secrets.redacted(text)

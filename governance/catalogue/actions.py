@@ -25,13 +25,29 @@ def import_family(actor: User | None, methodology: schema.Methodology) -> Family
     if actor:
         require_role(actor, Role.ADMIN)
     take_turn()
-    if faults := list(faults_as_new_family(methodology)):
+    if faults := [*faults_as_new_family(methodology), *_still_to_come(methodology)]:
         raise ValidationError(faults)
     family = add_family(methodology.versions[0].rulebook, clock.today())
     for version in methodology.versions:
         add_version(actor, family, version, Version.Origin.IMPORTED)
     record("family.imported", actor=actor, subject=family, after={"indices": methodology.codes})
     return family
+
+
+def _still_to_come(methodology: schema.Methodology) -> Iterator[str]:
+    """What has not happened elsewhere yet would happen here, and that takes the committee."""
+    today, launch = clock.today(), "so it doesn't run elsewhere yet. Propose its launch instead"
+    for code, rules in methodology.versions[0].rulebook.indices.items():
+        if rules.start.date > today:
+            yield f"{code} starts only on {rules.start.date}, {launch}."
+        elif rules.live and rules.live > today:
+            yield f"{code} goes live only on {rules.live}, {launch}."
+    for version in methodology.versions:
+        if version.effective and version.effective > today:
+            yield (
+                f"Version {version.number} takes effect only on {version.effective}. "
+                "Import the file without it, and propose it as an amendment."
+            )
 
 
 def faults_as_new_family(methodology: schema.Methodology) -> Iterator[str]:
@@ -48,13 +64,19 @@ def faults_in_dependencies(methodology: schema.Methodology) -> Iterator[str]:
     for code, rules in methodology.versions[-1].rulebook.indices.items():
         others, private = Index.objects.exclude(code__in=methodology.codes), Index.Access.PRIVATE
         if rules.access == private:
-            for other in others.filter(built_on__code=code).exclude(access=private):
-                yield f"{code} can't be private, since the methodology of {other} names it."
+            for other in others.filter(built_on__code=code):
+                if {other.access, _coming_access(other)} != {private}:
+                    yield f"{code} can't be private, since the methodology of {other} names it."
         else:
-            for other in others.filter(code__in=rules.built_on, access=private):
-                yield f"{code} must be private, since its methodology names the private index {other}."
+            for other in others.filter(code__in=rules.built_on):
+                if private in (other.access, _coming_access(other)):
+                    yield f"{code} must be private, since its methodology names the private index {other}."
         for other in others.filter(code__in=rules.built_on, ends_on__isnull=False):
             yield f"{code} can't be built on {other}, which ends on {other.ends_on}."
+
+
+def _coming_access(index: Index) -> str:
+    return index.family.methodology().rules_on(index.code, date.max).access
 
 
 def with_underlyings(methodologies: Iterable[schema.Methodology]) -> dict[str, schema.Methodology]:

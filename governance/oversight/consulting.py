@@ -9,6 +9,7 @@ from django.utils.crypto import salted_hmac
 
 from governance.access import mail
 from governance.access.models import User
+from governance.announcements.secrets import Secrets
 from governance.audit import canonical, clock
 from governance.audit.log import record
 from governance.catalogue.models import Index
@@ -36,6 +37,15 @@ def as_consulted(proposal: Proposal) -> Proposal:
     effective = date.fromisoformat(proposal.consulted["effective"])
     own = {name: getattr(proposal, name) for name in ("pk", "kind", "family", "state", "is_illustration", "version")}
     return Proposal(**proposal.consulted | own | {"effective": effective})
+
+
+def published_answers(viewer: Viewer, proposal: Proposal) -> list[Answer]:
+    """To be shown, and never saved: they read without the names of private indices."""
+    secrets = Secrets(viewer.indices())
+    answers = list(proposal.answers.filter(is_confidential=False, is_set_aside=False).exclude(response=""))
+    for given in answers:
+        given.sender, given.text, given.response = map(secrets.redacted, (given.sender, given.text, given.response))
+    return answers
 
 
 def open_consultation(actor: User | None, proposal: Proposal) -> None:

@@ -1,12 +1,14 @@
 from datetime import date
 
+from django.db.models import Q
+
 from governance.audit import canonical, clock
-from governance.audit.background import Queue, job
+from governance.audit.background import Queue, enqueue, job
 from governance.catalogue.models import Index
 from governance.oversight import occasions, reviews, voting
 from governance.oversight.kinds import kind_of
 from governance.oversight.models import Proposal
-from governance.oversight.readiness import has_current_study
+from governance.oversight.readiness import has_current_study, has_old_study
 
 _STUDIED = (Proposal.State.DRAFT, Proposal.State.CONSULTATION)
 
@@ -20,7 +22,7 @@ job("oversight.open_reviews", every=3600)(reviews.open_due_reviews)
 def study(proposal: int) -> None:
     studied = Proposal.objects.get(pk=proposal)
     kind = kind_of(studied)
-    if studied.state not in _STUDIED or has_current_study(studied):
+    if studied.state not in _STUDIED or (has_current_study(studied) and not has_old_study(studied)):
         return
     if not any(kind.faults()):
         result = kind.calculate_study() | {"key": kind.study_key(), "made_at": clock.now()}
@@ -29,10 +31,21 @@ def study(proposal: int) -> None:
         unedited.update(study=canonical.plain(result))
 
 
+@job("oversight.renew_studies", every=3600)
+def renew_studies() -> None:
+    """Not while a consultation runs, so that everyone answers on the same figures."""
+    running = Q(state=Proposal.State.CONSULTATION, consultation_ends__gte=clock.today())
+    for proposal in Proposal.objects.filter(state__in=_STUDIED).exclude(running):
+        if has_old_study(proposal):
+            enqueue("oversight.study", proposal=proposal.pk)
+
+
 @job("oversight.move_on", every=30)
 def move_on() -> None:
-    for proposal in Proposal.objects.filter(state__in=[Proposal.State.VOTING, Proposal.State.APPROVED]):
-        voting.move_on(proposal)
+    # The approved ones first, so that no failure in a vote's checks keeps a decision out of force.
+    for state in (Proposal.State.APPROVED, Proposal.State.VOTING):
+        for proposal in Proposal.objects.filter(state=state):
+            voting.move_on(proposal)
 
 
 @job("oversight.propose_disruption")

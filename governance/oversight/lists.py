@@ -16,11 +16,12 @@ from governance.access.models import Role, User
 from governance.access.permissions import require_role
 from governance.audit.log import take_turn
 from governance.marketdata.actions import add_batch
-from governance.marketdata.models import GovernedList
+from governance.marketdata.models import GovernedList, Instrument
 from governance.marketdata.names import KnownNames
 from governance.oversight.kinds.data import list_data
 
 Rows = list[tuple[str, float | None]]
+Lines = list[tuple[int, list[str]]]
 MAX_NAMES = 20_000
 _ID_HEADINGS = ("instrument", "id", "ticker", "symbol", "code", "ric", "isin")
 
@@ -32,22 +33,24 @@ def list_rows(cells: Sequence[Sequence[str]]) -> Rows:
         for number, row in enumerate(cells, start=1)
         if any(map(str.strip, row))
     ]
-    headings = [cell.casefold() for cell in lines[0][1]] if lines else []
     name_at, weight_at = 0, 1
-    if heading := next((heading for heading in _ID_HEADINGS if heading in headings), None):
-        name_at, lines = headings.index(heading), lines[1:]
-        weight_at = next((place for place, text in enumerate(headings) if text.startswith("weight")), len(headings))
+    if (header := _header_at(lines)) is not None:
+        headings = [cell.casefold() for cell in lines[header][1]]
+        name_at = next(headings.index(heading) for heading in _ID_HEADINGS if heading in headings)
+        weight_at = next((place for place, text in enumerate(headings) if "weight" in text), len(headings))
+        lines = _without_units_and_total(lines[header + 1 :], name_at, weight_at)
+        _require_one_list(headings, lines)
     rows: dict[str, float | None] = {}
     faults, stored_name = [], KnownNames()
     for number, row in lines[:MAX_NAMES]:
-        name, weight = (row[place] if place < len(row) else "" for place in (name_at, weight_at))
+        name, weight = _cell(row, name_at), _cell(row, weight_at)
         try:
             name = stored_name("instrument", name)
         except ValueError as refusal:
             faults.append(f"Line {number}: {refusal}.")
         if not name or name in rows:
             faults.append(f"Line {number}: {f'{name} is on the list twice' if name else 'there is no instrument'}.")
-        elif not heading and any(row[2:]):
+        elif header is None and any(row[2:]):
             faults.append(f"Line {number}: give one instrument to a line, with at most its weight.")
         elif (value := _weight(weight)) is not None and not 0 < value <= 100:
             faults.append(f"Line {number}: the weight {weight!r} is not a percentage above 0.")
@@ -63,6 +66,41 @@ def list_rows(cells: Sequence[Sequence[str]]) -> Rows:
     if faults:
         raise ValidationError(faults[:20])
     return sorted(rows.items())
+
+
+def _header_at(lines: Lines) -> int | None:
+    """The last of the first rows that can be one, since a note above it may also say "ISIN"."""
+
+    def is_header(at: int, row: list[str]) -> bool:
+        headings = [cell for cell in row if cell.casefold() in _ID_HEADINGS]
+        if not headings or any(0 < (_weight(cell) or 0) <= 100 for cell in row):
+            return False
+        # ID, RIC and CODE are also tickers.
+        is_ticker = len(list(filter(None, row))) == 1 and len(headings[0]) <= 4
+        return not is_ticker or (at == 0 and not Instrument.objects.filter(code=headings[0]).exists())
+
+    return max((at for at, (_, row) in enumerate(lines[:20]) if is_header(at, row)), default=None)
+
+
+def _without_units_and_total(lines: Lines, name_at: int, weight_at: int) -> Lines:
+    if lines and not _cell(lines[0][1], name_at) and _cell(lines[0][1], weight_at) in ("%", "(%)", "in %", "-"):
+        lines = lines[1:]
+    if lines and (last := lines[-1][1]) and _cell(last, name_at).casefold() in ("", "total", "sum"):
+        is_total = not {"total", "sum"}.isdisjoint(map(str.casefold, last))
+        if is_total and abs((_weight(_cell(last, weight_at)) or 0) - 100) <= 0.5 and len(lines) > 1:
+            return lines[:-1]
+    return lines
+
+
+def _require_one_list(headings: list[str], lines: Lines) -> None:
+    """A data file of components may hold several, whose names must not run together."""
+    for heading in ("list", "date"):
+        if heading in headings and len(found := {_cell(row, headings.index(heading)) for _, row in lines}) > 1:
+            raise ValidationError(f"It has rows of {len(found)} {heading}s. Keep one, or send the file under Data.")
+
+
+def _cell(row: list[str], place: int) -> str:
+    return row[place] if place < len(row) else ""
 
 
 def _weight(text: str) -> float | None:
@@ -84,7 +122,9 @@ def file_cells(name: str, content: bytes) -> list[list[str]]:
     try:
         return read_cells(name, content)
     except InputError as refusal:
-        raise ValidationError([str(problem) for problem in refusal.problems]) from refusal
+        raise ValidationError(
+            [str(problem).replace(", or give --encoding", "") for problem in refusal.problems]
+        ) from refusal
 
 
 @transaction.atomic

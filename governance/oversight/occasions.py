@@ -107,12 +107,13 @@ def follow_corrections() -> None:
         if not Restatement(proposal).is_current:
             withdraw(None, proposal, "The data has changed again.")
     for correction in Correction.objects.filter(state=Correction.State.REFERRED).exclude(proposals__in=open_ones.all()):
+        reason = correction.reason or "Market data for days that were already published has been corrected."
         proposal = draft(
             None,
             Kind.RESTATEMENT,
             f"Restatement of levels from {in_words(correction.first_day)}",
             {"revision": correction.revision, "differences": correction.differences},
-            reason=correction.reason or "Market data for days that were already published has been corrected.",
+            reason=Restatement(Proposal(correction=correction)).secrets().redacted(reason),
             correction=correction,
         )
         proposal.authors.add(*filter(None, [correction.proposed_by]))

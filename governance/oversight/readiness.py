@@ -1,18 +1,32 @@
 """What a proposal still lacks before it can go on, and exactly what the committee is shown of it."""
 
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 from typing import Any
 
+from calculations.blocks.fields import listed
 from governance.access.models import Role, User
+from governance.announcements.markup import in_words
 from governance.audit import canonical, clock
 from governance.oversight.kinds import kind_of
 from governance.oversight.models import Proposal, Vote
 
 EDITABLE = ("title", "reason", "effective", "is_material", "materiality", "is_urgent", "urgency", "terms", "pdf")
+# Each day brings new data, and can move the date on which a proposal would take effect.
+STUDY_LASTS = timedelta(days=1)
 
 
 def has_current_study(proposal: Proposal) -> bool:
     return bool(proposal.study and proposal.study["key"] == kind_of(proposal).study_key())
+
+
+def has_old_study(proposal: Proposal) -> bool:
+    return bool(proposal.study) and clock.now() - _studied_at(proposal) > STUDY_LASTS
+
+
+def _studied_at(proposal: Proposal) -> datetime:
+    assert proposal.study
+    return datetime.fromisoformat(proposal.study["made_at"])
 
 
 def needs_consultation(proposal: Proposal) -> bool:
@@ -38,16 +52,23 @@ def faults(proposal: Proposal, submitter: User | None) -> list[str]:
     if not was_consulted(proposal):  # else the consultation has used up the time, and the date moves by itself
         found += kind.date_faults()
     if kind.has_study and not found:
-        found += (
-            proposal.study["faults"]
-            if proposal.study and has_current_study(proposal)
-            else ["Its study is not finished."]
-        )
+        found += _study_faults(proposal)
+    if names := kind.secrets().named_in("\n".join(kind.published_texts())):
+        found.append(f"Its text will be published, and names a private index: {listed(names)}. Take that out.")
     if not electorate(proposal, submitter):
         found.append("Nobody could vote on it: it needs a committee member who had no part in it.")
     if was_consulted(proposal) and proposal.answers.filter(response="").exists():
         found.append("An answer to its consultation has no response yet.")
     return found
+
+
+def _study_faults(proposal: Proposal) -> list[str]:
+    if not (proposal.study and has_current_study(proposal)):
+        return ["Its study is not finished."]
+    if has_old_study(proposal):
+        day = in_words(_studied_at(proposal).date())
+        return [f"Its study is of {day}, and lasts a day. Run it again, or wait: it is renewed within the hour."]
+    return list(proposal.study["faults"])
 
 
 def _omissions(proposal: Proposal) -> Iterator[str]:

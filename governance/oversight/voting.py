@@ -10,6 +10,7 @@ from governance.access.models import Role, User
 from governance.access.permissions import require_role
 from governance.audit import canonical, clock
 from governance.audit.log import record, require_reason
+from governance.catalogue.actions import follow_version_in_force
 from governance.oversight import readiness, telling
 from governance.oversight.consulting import open_consultation
 from governance.oversight.drafting import begin, require_state
@@ -143,6 +144,8 @@ def move_on(proposal: Proposal) -> None:
         proposal.state = State.IN_FORCE
         proposal.save()
         record("proposal.in_force", actor=None, subject=proposal)
+        if proposal.version:  # a change of access can't wait for the family's next close
+            follow_version_in_force(proposal.version.family)
     elif proposal.state == State.VOTING and (ballot := proposal.ballot()):
         if ballot.closes_at <= clock.now():
             _reject(proposal, f"Its time ran out, with {Tally.of(ballot)}.", by_vote=False)

@@ -1,4 +1,4 @@
-"""Add a family of indices that already runs elsewhere, with its versions. The site then calculates its history."""
+"""Add a family of indices that already runs elsewhere, with its versions so far. The site calculates its history."""
 
 import argparse
 from pathlib import Path

@@ -3,10 +3,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from typing import Any, ClassVar, NamedTuple
 
-from django.db.models import Max
+from django.db.models import Max, Q
 
 from governance.access.models import Role
 from governance.announcements.markup import Table, in_words
+from governance.announcements.secrets import Secrets
 from governance.audit import canonical, clock
 from governance.catalogue.models import Index
 from governance.oversight.models import Proposal
@@ -65,6 +66,19 @@ class Kind(ABC):
     def context(self) -> dict[str, Any]:
         """For the template that shows its terms."""
         return {}
+
+    def published_texts(self) -> list[str]:
+        """What people have written into its consultation, its minute and the history of its indices."""
+        proposal = self.proposal
+        return [proposal.title, proposal.reason, proposal.materiality, proposal.urgency if proposal.is_urgent else ""]
+
+    def secrets(self) -> Secrets:
+        """What those texts must not name. Whoever may read them knows of all the families that it is about."""
+        return Secrets(self._known_indices())
+
+    def _known_indices(self, *codes: str) -> Iterable[Index]:
+        own = Q(family__in={index.family_id for index in self.indices()}) | Q(code__in=codes)
+        return Index.objects.select_related("family").filter(own | ~Q(access=Index.Access.PRIVATE))
 
     def end_of_notice(self, approved_on: date) -> date:
         return approved_on

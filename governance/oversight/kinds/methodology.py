@@ -9,6 +9,7 @@ from calculations.definitions import schema
 from calculations.definitions.words import sections
 from governance.announcements.markup import escaped, in_words
 from governance.announcements.models import Announcement
+from governance.announcements.secrets import Secrets
 from governance.audit import canonical, clock
 from governance.audit.log import record
 from governance.catalogue.actions import add_family, add_version, faults_as_new_family, faults_in_dependencies
@@ -31,6 +32,16 @@ class _Definition(Kind):
     def study_key(self) -> str:
         dating = self.proposal.effective, self.proposal.is_urgent
         return canonical.digest([self.terms["definition"], self.terms.get("rebalance"), *dating])
+
+    def published_texts(self) -> list[str]:
+        return [*super().published_texts(), self.rulebook.description, *self.rulebook.readings, self.terms["guideline"]]
+
+    def secrets(self) -> Secrets:
+        """Its readers also have the definition, which names its indices and what they are built on."""
+        indices = self.rulebook.indices
+        underlyings = (code for rules in indices.values() for code in rules.built_on)
+        names = [self.rulebook.name, *indices, *(rules.name for rules in indices.values())]
+        return Secrets(self._known_indices(*underlyings), names)
 
     def _list_faults(self) -> Iterator[str]:
         """Until it is approved, a list that only this definition holds can be changed by an upload."""

@@ -53,7 +53,7 @@ def consultation(request: HttpRequest, pk: int) -> HttpResponse:
         "indices": proposal.indices.all(),
         "is_open": consulting.open_consultations(viewer).filter(pk=pk).exists(),
         "form": form,
-        "answers": proposal.answers.filter(is_confidential=False, is_set_aside=False).exclude(response=""),
+        "answers": consulting.published_answers(viewer, proposal),
         "confidential": proposal.answers.filter(is_confidential=True, is_set_aside=False).count(),
     }
     if proposal.study and proposal.study["key"] == kind_of(shown).study_key():

@@ -21,7 +21,7 @@ def answer(client, proposal, **fields):
     return client.post(f"/consultations/{proposal.pk}/", data)
 
 
-def test_a_material_change_is_consulted_on_before_its_vote(proposal, cast, client, move_clock):
+def test_a_material_change_is_consulted_on_before_its_vote(proposal, cast, client, move_clock, tick):
     assert proposal.title in client.get("/").text
     answer(client, proposal)
     answer(client, proposal, sender="A bank", text="Our secret", is_confidential=True)
@@ -30,7 +30,7 @@ def test_a_material_change_is_consulted_on_before_its_vote(proposal, cast, clien
     move_clock("2024-02-10T23:00Z")
     with pytest.raises(ValidationError, match="runs until 2024-02-10"):
         submitted(cast.admin, proposal)
-    move_clock("2024-02-11T01:00Z")
+    tick("2024-02-11T01:00Z")
     assert answer(client, proposal).status_code == 400
     with pytest.raises(ValidationError, match="no response yet"):
         submitted(cast.admin, proposal)

@@ -8,9 +8,8 @@ import xlsxwriter
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from calculations.definitions.files import built_in
+from calculations.definitions.files import built_in, definition_text
 from governance.announcements.models import Announcement
-from governance.catalogue.actions import import_family
 from governance.catalogue.models import Index
 from governance.oversight import drafting, lists
 from governance.oversight.models import Proposal
@@ -121,11 +120,26 @@ def test_a_list_file_as_people_save_it(listed, cast, client, name, content):
         ("AAA,BBB,CCC", "one instrument to a line"),
         ("AAA,x", "not a percentage"),
         ("", "from 1 to"),
+        ("list,date,instrument\nL,2024-01-08,AAA\nL,2024-02-01,BBB", "rows of 2 dates"),
+        ("Ticker,Weight\nAAA,100\n,100", "Line 3: there is no instrument"),
     ],
 )
 def test_a_bad_list_is_refused_with_its_cause(db, text, words):
     with pytest.raises(ValidationError, match=words):
         lists.list_rows(lists.text_cells(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("Our index\nISIN,DE000SL0AAA0\n\nTicker,Index weight\n,%\nAAA,60\nBBB,40\nTotal,100", {"AAA": 60, "BBB": 40}),
+        ("Our index\nTicker\nAAA", {"AAA": None}),
+        ("RIC,60\nID,40", {"RIC": 60, "ID": 40}),
+        ("AAA\nRIC\nBBB", dict.fromkeys(["AAA", "RIC", "BBB"])),
+    ],
+)
+def test_a_list_loses_its_title_units_and_total_and_no_name(db, text, rows):
+    assert dict(lists.list_rows(lists.text_cells(text))) == rows
 
 
 def test_a_list_cannot_be_swapped_under_a_launch_that_is_being_voted_on(pair, cast, tick):
@@ -225,7 +239,7 @@ def test_a_fund_below_its_least_size_raises_one_event(cast, tick, move_clock):
         rates="date,series,rate\n" + "".join(f"{day},EURIBOR3M,0\n" for day in days),
         fx="date,pair,rate\n" + "".join(f"{day},EURCHF,1.25\n" for day in days),
     )
-    import_family(None, built_in()["h2o-fixed-income"])
+    add_family(definition_text(built_in()["h2o-fixed-income"].versions[0].rulebook).replace("2020-01-31", "2019-02-13"))
     tick("2019-02-20T12:00Z")
     for day, millions, count in ((15, 40, 0), (18, 39.9, 1), (19, 30, 1)):  # EUR 40m is CHF 50m
         load(fund_sizes=f"date,instrument,amount,currency\n2019-02-{day},{funds[0]},{millions * 1e6:.0f},EUR\n")
