@@ -62,14 +62,14 @@ date,AAA,BBB,CCC
 SATURDAY_NOON = "2024-01-13T12:00Z"
 
 
-def load(actor=None, **files):
-    """`load(prices="date,AAA\\n...")` takes those files in as one batch."""
+def load(actor=None, *, undo=True, **files):
+    """`load(prices="date,AAA\\n...")` takes those files in as one batch, from a person who means every value."""
     reading = read_files([(f"{kind}.csv", text.encode()) for kind, text in files.items()])
-    return take_in(actor, reading.dataset, ", ".join(f"{kind}.csv" for kind in files))
+    return take_in(actor, reading.dataset, ", ".join(f"{kind}.csv" for kind in files), undo=undo)
 
 
-def load_closes(day, **closes):
-    return load(prices=f"date,{','.join(closes)}\n{day},{','.join(map(str, closes.values()))}\n")
+def load_closes(day, *, undo=True, **closes):
+    return load(undo=undo, prices=f"date,{','.join(closes)}\n{day},{','.join(map(str, closes.values()))}\n")
 
 
 def add_family(definition, access="public"):

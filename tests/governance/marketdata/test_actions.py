@@ -21,7 +21,7 @@ FRIDAY = date(2024, 1, 12)
 def test_the_same_data_twice_changes_nothing_and_says_that_a_correction_stands():
     load_closes(FRIDAY, AAA=54)
     load_closes(FRIDAY, AAA=55)
-    again = load_closes(FRIDAY, AAA=54)
+    again = load_closes(FRIDAY, AAA=54, undo=False)
     assert again.is_repeat
     assert "would undo a correction: AAA on 2024-01-12 (55 in batch 3, and not 54)" in str(again)
     assert (last_batch(), stored_value("prices", "AAA", FRIDAY)) == (3, 55)

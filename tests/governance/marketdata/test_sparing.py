@@ -1,6 +1,7 @@
 """A file never undoes a correction by itself, and never leaves one standing in silence."""
 
 from datetime import date
+from functools import partial
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -19,11 +20,13 @@ from governance.marketdata.models import Instrument, Upload
 from governance.marketdata.overrides import override, stored_value
 from governance.marketdata.store import current_dataset, last_batch
 from tests.calculations.market.reading.support import EVENTS
-from tests.support.indices import FIRST_WEEK, INSTRUMENTS, levels, load, load_closes
+from tests.support import indices
+from tests.support.indices import FIRST_WEEK, INSTRUMENTS, levels
 
 FRIDAY, TUESDAY = date(2024, 1, 12), date(2024, 1, 16)
 LONGER = FIRST_WEEK + "2024-01-16,55,26,12\n"
 DIVIDEND = EVENTS + "2024-01-17,AAA,dividend,1,,,\n"
+load, load_closes = partial(indices.load, undo=False), partial(indices.load_closes, undo=False)
 
 
 def close(day=FRIDAY):
