@@ -16,6 +16,8 @@ app.conf.update(
     worker_enable_remote_control=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
+    # Without it, Celery has Django connect anew for every job.
+    CELERY_DB_REUSE_MAX=1000,
 )
 if settings.REDIS_URL:
     # No request may hang on a Redis that is down. Workers reconnect by themselves, for as long as it takes.

@@ -1,5 +1,6 @@
 """The three kinds of process that make a running site. Each is a child of the supervisor."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -19,13 +20,17 @@ logger = logging.getLogger(__name__)
 def run_child(work: Callable[..., None], *arguments: object) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     django.setup()
+    gc.set_threshold(10_000)  # Python's 700 has it search through every cached rulebook again and again.
     work(*arguments)
 
 
 def web(listener: socket.socket) -> None:
     import waitress
     from django.core.handlers.wsgi import WSGIHandler
+    from django.urls import get_resolver
 
+    get_resolver().check()  # imports every view
+    gc.freeze()  # or now and then a request would wait while Python searches all of that for garbage
     # From the proxy alone, these two give a request its scheme and REMOTE_ADDR. Anyone else's are dropped.
     headers = {"x-forwarded-for", "x-forwarded-proto"}
     proxy = {"trusted_proxy": settings.PROXY, "trusted_proxy_headers": headers} if settings.PROXY else {}

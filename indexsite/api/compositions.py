@@ -81,7 +81,7 @@ class ComingEvent(serializers.Serializer[Any]):
 
 
 class Preparing(APIException):
-    status_code, default_code, wait = 503, "preparing", 2
+    status_code, default_code, wait = 503, "preparing", 10
     default_detail = "The data has just changed, and this file is being prepared. Ask again in a few seconds."
 
 

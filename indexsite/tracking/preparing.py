@@ -19,7 +19,7 @@ from governance.catalogue.models import Index, Version
 from governance.marketdata.store import dataset_after, last_batch
 from governance.publication import inputs
 from governance.publication.models import Review, Run
-from governance.publication.progress import closes_under_way
+from governance.publication.progress import closes_are_waiting, closes_under_way
 from indexsite.tracking.models import Outlook
 
 logger = logging.getLogger(__name__)
@@ -32,10 +32,12 @@ def prepare_outlooks() -> None:
     def market_at(close: date) -> Market:
         return Market(next_open.known_at_close(dataset_after(batch), close))
 
-    # Closes come first, and what is about to get a new run would have to be prepared again.
+    # What is about to get a new run would have to be prepared again.
     settled = Index.objects.exclude(family__in=closes_under_way())
     for index, (run_id, basis) in bases(settled, batch).items():
         if prepared.get(index.pk) != basis:
+            if closes_are_waiting():
+                return
             run = Run.objects.only("until", "state", "underlyings").get(pk=run_id)
             outlook = Outlook(index=index, basis=basis)
             try:

@@ -74,10 +74,11 @@ def _evening(scratch, count, years, in_full=False):
         note(f"Closed in {duration(seconds)}, with {duration(used)} of CPU")
         site.wait_for_jobs(300)
         page_seconds = [_p95(site, path, count) for path in PAGES.values()] if in_full else None
-    queries = _inside(site, "queries", *(path.format(code=world.code(count - 1)) for path in PAGES.values()))
-    evening = Evening(seconds, used, memory / 2**20, queries, page_seconds, _inside(site, "ticks") if in_full else None)
+        site.stop()
+        queries = _inside(site, "queries", *(path.format(code=world.code(count - 1)) for path in PAGES.values()))
+        tick_seconds = _inside(site, "ticks") if in_full else None
     shutil.rmtree(folder)
-    return evening
+    return Evening(seconds, used, memory / 2**20, queries, page_seconds, tick_seconds)
 
 
 def _processor_seconds(processes):

@@ -5,6 +5,8 @@ import sys
 import time
 from datetime import datetime
 
+from django.conf import settings
+
 from indexsite.home import Home, Mark
 from indexsite.startup import migrate, start_django
 from tests.benchmarks import world
@@ -66,10 +68,16 @@ def ticks():
     return max(seconds)
 
 
+def _free_the_clock():
+    settings.CLOCK_FILE = settings.HOME / "clock"
+
+
+if __name__ == "__mp_main__":  # in each of the site's processes
+    _free_the_clock()
 if __name__ == "__main__":
     home = Home.locate()
-    # Only a demo's clock can be set. One that has a data folder simulates nothing.
-    home.set_up(Mark("demo", str(home.path)))
+    home.set_up(Mark("site"))
     start_django(home)
+    _free_the_clock()
     step = {step.__name__: step for step in (seed, serve, queries, ticks)}[sys.argv[1]]
     print(json.dumps(step(*sys.argv[2:])))

@@ -44,6 +44,9 @@ def seed(count, years):
             _copy_history(indices[number % ORIGINALS], index)
     assert Standing.objects.filter(state=Standing.State.PUBLISHED, day=world.EVE.item()).count() == count
     Job.objects.all().delete()
+    if connection.vendor == "postgresql":  # as autovacuum would have done over the years
+        with connection.cursor() as cursor:
+            cursor.execute("VACUUM ANALYZE")
     return _token()
 
 

@@ -5,7 +5,10 @@ import pytest
 from governance.announcements.checking import check
 from governance.announcements.models import Draft
 from governance.announcements.preview import Preview
+from governance.audit.background import enqueue
 from governance.catalogue.models import Index
+from indexsite.tracking.models import Outlook
+from indexsite.tracking.preparing import prepare_outlooks
 from tests.indexsite.clients.conftest import EVENTS
 from tests.support.indices import PAIR, add_family, levels, load, load_closes
 
@@ -38,6 +41,16 @@ def test_the_files_need_a_licence_and_add_up_to_the_level_also_under_an_overlay(
     assert client.get("/api/v1/indices/DOUBLE/composition/").json()["results"][0]["price"] is None
 
 
+def test_daily_files_give_way_to_the_closes_of_other_indices(pair, run_jobs):
+    Outlook.objects.all().delete()
+    enqueue("publication.close", family=Index.objects.get(code="DOUBLE").family_id)
+    prepare_outlooks()
+    assert not Outlook.objects.exists()
+    run_jobs()
+    prepare_outlooks()
+    assert Outlook.objects.count() == 2
+
+
 def test_the_opening_has_the_shares_that_make_the_next_close(pair, cast, client, file, tick):
     add_family(PAIR.replace("PAIR", "NET").replace("gross", "net"))
     load(
@@ -47,7 +60,7 @@ def test_the_opening_has_the_shares_that_make_the_next_close(pair, cast, client,
     client.force_login(cast.staff)
     load_closes("2024-01-16", AAA=49, BBB=14)  # which must not get into the opening
     stale = client.get("/api/v1/indices/NET/files/opening/")
-    assert (stale.status_code, stale["Retry-After"]) == (503, "2")
+    assert (stale.status_code, stale["Retry-After"]) == (503, "10")
     rows = file("NET", "opening")
     # Three of the four dollars are reinvested, so 53 becomes 50.
     assert [(row["date"], row["shares"], row["price"]) for row in rows.values()] == [
