@@ -36,7 +36,7 @@ for (const card of document.querySelectorAll("[data-chart]:not([data-drawn])")) 
     const shapes = [];
     const annotations = [];
     const label = (x, y, words, xanchor) =>
-      annotations.push({ x, y, yref: "paper", text: text(words), xanchor, showarrow: false, font: { size: 11 } });
+      annotations.push({ x, y, yref: "paper", text: text(words), xanchor, showarrow: false, bgcolor: colour(y === 1 ? "--tint" : "--surface"), font: { size: 11 } });
     if (chart.live > days[0]) {
       const x1 = chart.live < last ? chart.live : last;
       shapes.push({ type: "rect", x0: days[0], x1, y0: 0, y1: 1, yref: "paper", layer: "below", fillcolor: colour("--tint"), line: { width: 0 } });

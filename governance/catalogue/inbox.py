@@ -30,7 +30,7 @@ def _of_admins() -> Iterator[Duty]:
 def _of_client(person: User) -> Iterator[Duty]:
     licences = person.organisation.licences.in_force().select_related("family") if person.organisation else ()
     for licence in sorted(licences, key=lambda licence: not licence.ends_soon):
-        index, scopes = licence.family.indices.all()[0], "; ".join(licence.scope_labels)
+        index, scopes = licence.family.indices.all()[0], " · ".join(licence.scope_labels)
         if licence.ends_soon:
             renew = reverse("request_access", query={"index": index.code})
             yield Duty("Licences that end soon", f"Ask to renew {licence.family}", renew, scopes, licence.ends_on)

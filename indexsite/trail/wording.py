@@ -103,7 +103,9 @@ def _changes(entry: Entry) -> Iterator[Change]:
     for name in entry.before | entry.after:
         before, after = (_words(side[name]) if name in side else None for side in (entry.before, entry.after))
         if (before, after) != (None, "none"):
-            yield Change(capfirst(labels.get(name, name.replace("_", " "))), before, after)
+            # A file's name is no field's, and stays as it is.
+            label = name if "." in name else capfirst(labels.get(name, name.replace("_", " ")))
+            yield Change(label, before, after)
 
 
 def _words(value: object) -> str:
@@ -112,5 +114,6 @@ def _words(value: object) -> str:
     if isinstance(value, list):
         return ", ".join(map(_words, value)) or "none"
     if isinstance(value, dict):
-        return "; ".join(f"{name}: {_words(inner)}" for name, inner in value.items()) or "none"
+        given = ((name.replace("_", " "), _words(inner)) for name, inner in value.items() if inner not in (None, ""))
+        return "; ".join(f"{name}: {words}" for name, words in given) or "none"
     return "none" if value is None or value == "" else str(value)

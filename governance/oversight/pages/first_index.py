@@ -11,6 +11,7 @@ from django.urls import reverse
 from calculations.arrays import day_at
 from calculations.definitions.files import definition_text, parse_definition
 from calculations.definitions.schema import Rulebook
+from calculations.market.fixings import major_currency
 from governance.access.models import Policy, Role, User
 from governance.catalogue.models import Family
 from governance.marketdata.models import Instrument, Series, SeriesKind
@@ -34,6 +35,13 @@ def first_steps(person: User) -> list[Step]:
     has_voter = Policy.current().one_person_mode or User.objects.with_role(Role.COMMITTEE).exclude(pk=person.pk)
     prices = Series.objects.filter(kind=SeriesKind.PRICES)
     launch = Proposal.objects.filter(kind=Proposal.Kind.LAUNCH, state__in=Proposal.OPEN).first()
+    currencies = Instrument.objects.filter(code__in=prices.values("name")).values_list("currency", flat=True).distinct()
+    rates = Step(
+        "Upload exchange rates",
+        reverse("data"),
+        "Your instruments are in several currencies. Choose “Exchange rates” as the kind of data.",
+        launch is not None or Series.objects.filter(kind=SeriesKind.FX).exists(),
+    )
     return [
         Step(
             "Decide who approves",
@@ -44,9 +52,10 @@ def first_steps(person: User) -> list[Step]:
         Step(
             "Upload price files",
             reverse("data"),
-            "As your vendor gives them, with exchange rates if they are in several currencies.",
+            "As your vendor gives them, and prices only. Say each instrument's currency when you are asked.",
             prices.exists(),
         ),
+        *([rates] if len({major_currency(currency) for currency in currencies}) > 1 else []),
         Step(
             "Draft an index",
             reverse("methodology_start"),
@@ -74,7 +83,7 @@ def fitted(template: str) -> str:
     days = reduce(np.intersect1d, (prices.series(instrument.code)[0] for instrument in held))
     if len(days := days[np.is_busday(days)]):
         rules["start"]["date"] = day_at(days, 0).isoformat()
-    commonest = multimode(instrument.currency.replace("GBX", "GBP") for instrument in held)
+    commonest = multimode(major_currency(instrument.currency) for instrument in held)
     if rules["currency"] not in commonest:
         rules["currency"] = commonest[0]
     if selection["method"] == "fixed":

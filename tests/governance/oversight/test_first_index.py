@@ -24,6 +24,14 @@ def test_each_page_names_the_next_step_to_admins_alone(cast, client):
     assert "your first index" not in client.get("/").text
 
 
+def test_exchange_rates_are_a_step_only_for_several_currencies(cast, client):
+    client.force_login(cast.admin)
+    load(instruments=INSTRUMENTS.replace("B,EUR", "B,GBX"), prices=PRICES)
+    assert ">Upload exchange rates</a>" in client.get("/").text
+    load(fx="date,pair,rate\n2024-01-08,EURGBP,0.86\n")
+    assert ">Draft an index</a>" in client.get("/").text
+
+
 def test_a_basket_starts_on_the_sites_own_data_and_warns_of_prices_that_end(cast, client, run_jobs):
     load(instruments=INSTRUMENTS, prices=PRICES)
     client.force_login(cast.admin)
