@@ -9,8 +9,8 @@ from calculations.market.dataset import SERIES_KINDS, Dataset
 from calculations.market.reading import Reading
 from governance.marketdata.actions import sift
 from governance.marketdata.differences import SHOWN, differences, suspect_moves
+from governance.marketdata.doubts import future_values, lost_exchanges, moved_events
 from governance.marketdata.names import KnownNames
-from governance.marketdata.refusals import latest_day
 from governance.marketdata.store import current_dataset
 
 _NAMES_SHOWN = 6
@@ -22,7 +22,8 @@ def preview_of(reading: Reading, names: KnownNames) -> dict[str, Any]:
     counting = Dataset() if earlier else dataset
     unknown = unknown_instruments(stored, reading.dataset)
     suspects = list(islice(suspect_moves(stored, counting), SHOWN + 1))
-    warnings = [*future_values(dataset, *SERIES_KINDS), *map(str, reading.warnings)]
+    doubts, moved = [*future_values(dataset, "prices", "fx"), *lost_exchanges(dataset)], moved_events(stored, dataset)
+    warnings = [*doubts, *future_values(dataset, "rates"), *moved, *map(str, reading.warnings)]
     return {
         "address": storage.content_address(reading.dataset),
         "repeat_of": earlier and earlier.number,
@@ -41,6 +42,8 @@ def preview_of(reading: Reading, names: KnownNames) -> dict[str, Any]:
         "governed": sorted({name for name, _ in governed}),
         "standing": str(standing),
         "disputed": asdict(disputed) | {"key": disputed.key} if disputed else {},
+        "doubts": doubts,
+        "moved_events": moved,
         "warnings": warnings[: 4 * SHOWN],
     }
 
@@ -55,8 +58,3 @@ def unknown_instruments(stored: Dataset, incoming: Dataset) -> list[str]:
     records = (incoming.events, incoming.components, incoming.universe, incoming.fund_sizes)
     named = set(incoming.prices.names).union(*(rows["instrument"] for rows in records))
     return sorted(named.difference(stored.instruments["instrument"], incoming.instruments["instrument"]))
-
-
-def future_values(dataset: Dataset, *kinds: str) -> list[str]:
-    lasts = {kind: panel.dates[-1].item() for kind in kinds if (panel := getattr(dataset, kind)).names}
-    return [f"the {kind} run to {day}, which has not come yet" for kind, day in lasts.items() if day > latest_day()]

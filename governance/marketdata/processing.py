@@ -12,6 +12,7 @@ from calculations.market.dataset import Dataset
 from calculations.market.reading import Reading, ReadOptions, read_files
 from calculations.problems import InputError, Problem
 from governance.access import mail
+from governance.access.models import Role
 from governance.audit.background import report_progress
 from governance.audit.log import record, take_turn
 from governance.audit.models import Job
@@ -19,7 +20,7 @@ from governance.marketdata import sources
 from governance.marketdata.actions import check_kinds, take_in, tell_of_dispute
 from governance.marketdata.models import Upload
 from governance.marketdata.names import KnownNames
-from governance.marketdata.previews import consequences, future_values, preview_of
+from governance.marketdata.previews import consequences, preview_of
 from governance.marketdata.sparing import Clashes
 from governance.marketdata.uploads import queue
 
@@ -29,10 +30,11 @@ def process(upload: Upload) -> None:
         names = KnownNames()
         reading = _read(upload, names)
         check_kinds(upload.accepted_by or upload.sent_by, reading.dataset)
-        if _is_unattended(upload):
-            _check_unattended(upload, reading.dataset)
         report_progress("Comparing with the stored data", 0.8)
-        _finish(upload, reading, preview_of(reading, names))
+        preview = preview_of(reading, names)
+        if _is_unattended(upload):
+            _check_unattended(upload, reading.dataset, preview["doubts"])
+        _finish(upload, reading, preview)
     except InputError as error:
         refuse(upload, error.problems)
     except ValidationError as error:
@@ -63,10 +65,9 @@ def _is_unattended(upload: Upload) -> bool:
     return upload.state == Upload.State.STORING and not upload.preview
 
 
-def _check_unattended(upload: Upload, dataset: Dataset) -> None:
+def _check_unattended(upload: Upload, dataset: Dataset, doubts: list[str]) -> None:
     """What counts only once a person has seen it."""
-    # A close that is stored ahead of its day would be published on that day, with no wait for the real one.
-    faults = future_values(dataset, "prices", "fx")
+    faults = list(doubts)
     if upload.sent_by is None and not dataset.closures.empty:
         faults.append("it has closures, and only an admin changes calendars")
     if faults:
@@ -104,6 +105,8 @@ def _finish(upload: Upload, reading: Reading, preview: dict[str, Any]) -> None:
         upload.state, upload.batch, upload.outcome = Upload.State.ACCEPTED, intake.batch, str(intake)
         if is_unattended and intake.disputed:
             upload.outcome += f" {_put_to_staff(upload, intake.disputed)}"
+        if is_unattended and preview["moved_events"]:
+            _tell_of_moved_events(upload)
         for file in upload.files.filter(will_be_remembered=True):
             sources.remember(upload.accepted_by, file.name, file.options)
         record("upload.accepted", actor=upload.accepted_by, subject=upload, after={"outcome": upload.outcome})
@@ -126,6 +129,12 @@ def _put_to_staff(upload: Upload, disputed: Clashes) -> str:
     queue(again, Upload.State.READING)
     tell_of_dispute(upload.source, disputed, f"Say which values count: {mail.absolute_url(again.get_absolute_url())}")
     return f"Staff are asked about it, as upload {again.pk}."
+
+
+def _tell_of_moved_events(upload: Upload) -> None:
+    lines = [f"{capfirst(doubt)}." for doubt in upload.preview["moved_events"]]
+    body = "\n\n".join([*lines, mail.absolute_url(upload.get_absolute_url())])
+    mail.send(mail.addresses_of(Role.STAFF), "An event may count twice", body)
 
 
 def _is_still_ours(upload: Upload) -> bool:

@@ -30,7 +30,7 @@ def test_an_admin_makes_a_vendors_file_usable_on_an_empty_site(site, page):
     expect(page.get_by_role("table", name="Suspect moves")).to_contain_text("−99.0%")
     page.get_by_label("Currency: BANK").fill("GBX")
     page.get_by_label("Exchange: BANK").fill("XLON")
-    page.get_by_role("button", name="Save the instruments").click()
+    page.keyboard.press("Enter")  # saves the row, and accepts nothing
     expect(page.get_by_text("Unknown instruments")).to_be_hidden()
     page.get_by_role("button", name="Accept").click()
     expect(page.get_by_text("Stored as batch 2: prices 2.").first).to_be_visible(timeout=60_000)

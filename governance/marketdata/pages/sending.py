@@ -92,10 +92,9 @@ class SettingsForm(forms.Form):
             self.fields["name"].help_text = "Guessed from the file's name."
 
     def ask_for(self, problems: list[str]) -> None:
-        """The settings that those problems name are shown first, and the others on request."""
-        self.asked = [
-            field for field in self if any(f"--{field.name.replace('_', '-')}" in problem for problem in problems)
-        ]
+        """The settings that those problems name come first, with the name, which is mostly the next question."""
+        named = {name for name in self.fields if any(f"--{name.replace('_', '-')}" in each for each in problems)}
+        self.asked = [field for field in self if field.name in named or (named and field.name == "name")]
         self.others = [field for field in self if field not in self.asked and field.name != "remember"]
 
     def chosen(self) -> tuple[ReadOptions, bool]:

@@ -74,6 +74,9 @@ class Termination(Kind):
         ]
         if outliving:
             yield f"{listed(outliving)} would be left without an underlying. Terminate or amend that first."
+        consulted = self.proposal.consulted["terms"] if self.proposal.consultation_ends else self.terms
+        if added := sorted(set(self.terms["indices"]) - set(consulted["indices"])):
+            yield f"Its consultation was not about ending {listed(added)}, which needs a proposal of its own."
         if self.terms["successor"] in self.terms["indices"]:
             yield "An index can't be its own successor."
 

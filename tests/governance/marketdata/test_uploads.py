@@ -5,7 +5,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from calculations.market.reading import ReadOptions, limits
-from governance.access.models import TokenScope
+from governance.access.models import Mail, TokenScope
 from governance.access.tokens import make_token
 from governance.audit import clock
 from governance.audit.models import Job
@@ -193,3 +193,17 @@ def test_a_closure_from_the_folder_needs_an_admin(market, cast, run_jobs):
         uploads.accept(person, upload, upload.revision)
         run_jobs()
         assert len(current_dataset().closures) == closures
+
+
+def test_a_feed_does_not_take_an_exchange_away_unseen(send):
+    files = {"instruments.csv": "instrument,currency\nAAA,USD\nBBB,USD\nFUND,USD\n"}
+    assert "takes the exchange away from AAA and 1 more" in send(files, at_once=True).problems[0]["cause"]
+    assert "a missing close would hold no level" in send(files).preview["warnings"][0]
+
+
+def test_staff_are_told_of_an_event_whose_ex_date_may_have_moved(send, cast):
+    for rows in (["01-16,AAA,dividend,1", "01-16,BBB,dividend,1"], ["02-16,AAA,dividend,1", "01-17,BBB,dividend,2"]):
+        text = EVENTS + "".join(f"2024-{row},,,\n" for row in rows)
+        assert send({"events.csv": text}, at_once=True).preview["warnings"] == []
+    send({"events.csv": EVENTS + "2024-02-19,AAA,dividend,1,,,\n"}, at_once=True)
+    assert "AAA on 2024-02-19 has the terms of one on 2024-02-16" in Mail.objects.get(to=cast.staff.email).body

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from governance.catalogue.models import Index
 from governance.oversight import consulting, drafting
 from governance.oversight.models import Answer
-from tests.support.committee import amendment, studied, submitted, vote
+from tests.support.committee import NOT_MATERIAL, amendment, studied, submitted, vote
 
 
 @pytest.fixture
@@ -73,3 +73,13 @@ def test_a_restricted_index_is_consulted_on_without_its_figures_and_a_private_on
 def test_a_draft_has_no_public_page(pair, cast, client):
     draft = amendment(cast.admin, "DOUBLE", "factor: 2", "factor: 3", is_material=True)
     assert {client.get(f"/{page}/{draft.pk}/").status_code for page in ("consultations", "minutes")} == {404}
+
+
+def test_a_termination_cannot_grow_after_its_consultation(pair, cast, move_clock):
+    fields = NOT_MATERIAL | {"is_material": True, "effective": date(2024, 6, 28), "family": pair.family}
+    ending = drafting.draft(cast.admin, "termination", "The end", {"indices": ["DOUBLE"], "successor": ""}, **fields)
+    submitted(cast.admin, ending)
+    move_clock("2024-02-11T01:00Z")
+    drafting.edit(cast.admin, ending, ending.revision, terms={"indices": ["DOUBLE", "PAIR"]})
+    with pytest.raises(ValidationError, match="not about ending PAIR"):
+        submitted(cast.admin, ending)
