@@ -87,6 +87,9 @@ def new_data(correction: Correction) -> QuerySet[Batch]:
 def correction(request: HttpRequest, pk: int) -> HttpResponse:
     own, person = get_object_or_404(Correction, pk=pk), actor(request)
     form = DecisionForm(request.POST or None, initial={"revision": own.revision, "reason": own.reason})
+    if own.cause == Correction.Cause.DEFINITION and not own.differences:  # all that staff can do is to drop it
+        form.initial["reason"], form.fields["reason"].help_text = "", ""
+        form.fields["reason"].label = "If the definition was right after all, why?"
     if form.is_valid():
         revision, reason = form.cleaned_data["revision"], form.cleaned_data["reason"]
         with refusals_on(form):

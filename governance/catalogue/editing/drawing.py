@@ -149,7 +149,8 @@ class Drawing:
             item = self._item(many, value, (*path, place), part.noun, is_parked=place in parked)
             possible = {"up": place > 0, "down": place < len(items) - 1, "remove": len(items) > many.has_codes}
             item.buttons += [verb for verb in possible if possible[verb] and not is_fixed]
-            is_open = place == 0 if many.has_codes else len(items) <= _MOST_UNFOLDED_ITEMS
+            # One index fills several screens, and would hide that there are others.
+            is_open = len(items) <= (1 if many.has_codes else _MOST_UNFOLDED_ITEMS)
             item.is_open = isinstance(value, str) or value.get(OPEN, is_open) or item.needs_attention
             if self._focus in ((*path, place, "up"), (*path, place, "down")):
                 item.focus = next((verb for verb in (str(self._focus[-1]), *item.buttons) if verb in item.buttons), "")

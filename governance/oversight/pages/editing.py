@@ -109,6 +109,8 @@ def _write(request: HttpRequest, proposal: Proposal) -> HttpResponse:
         )
     if proposal.kind in (Kind.POLICY, Kind.RESTATEMENT):
         context |= kind_of(proposal).context()
+    # The form is long, and comes back scrolled to its top.
+    context["faulty"] = [field for field in (*terms_form.visible_fields(), *form.visible_fields()) if field.errors]
     return render(request, "proposals/edit.html", context)
 
 

@@ -33,6 +33,11 @@ def test_what_a_decision_lacks_is_said_by_its_field(adjust, action, field):
     assert list(adjust(action=action).context["terms_form"].errors) == [field]
 
 
+def test_a_refused_field_far_down_the_form_is_named_at_its_top(adjust):
+    page = adjust(action="remove", effective="0024-01-22").text
+    assert 'Look at <a href="#id_effective">Applied from the open of</a>' in page
+
+
 def test_an_adjustment_drops_what_is_hidden_and_shows_the_close_with_and_without_it(adjust, client, run_jobs):
     adjust(action="reprice", price="20", other="CCC", treatment="ignore")
     run_jobs()

@@ -197,15 +197,16 @@ def test_a_character_that_no_file_may_hold_is_refused():
     assert "no printable character" in form.html
 
 
-def test_a_new_block_needs_no_code_here():
-    class Collar(Rule):
-        floor_level: Weight
-        """The lowest."""
-        resets: Annotated[int, Field(ge=1, le=4)]
-        """How often."""
-        style: Literal["look_back", "fixed_strike"]
-        ends: Day | None = None
+class Collar(Rule):
+    floor_level: Weight
+    """The lowest."""
+    resets: Annotated[int, Field(ge=1, le=4)]
+    """How often."""
+    style: Literal["look_back", "fixed_strike"]
+    ends: Day | None = None
 
+
+def test_a_new_block_needs_no_code_here():
     floor, resets, style, ends = Drawing(group_of([Collar]), {}, [], None, locked=False).root.parts
     assert (floor.label, floor.control, floor.help) == (
         "Floor level",
