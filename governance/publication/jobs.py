@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 
 from django.db import InterfaceError, OperationalError, transaction
@@ -23,22 +25,26 @@ def _queue_of_close(family: int) -> Queue:
     return Queue.DAILY if Standing.objects.filter(index__family=family, is_daily=True).exists() else Queue.SLOW
 
 
-@job("publication.close", lock="family:{family}", queue=_queue_of_close)
-def close(family: int) -> None:
+@contextmanager
+def _staff_told_of_failure(subject: str, once_a_day: str, family: int | None = None) -> Iterator[None]:
+    """The job's row tells only an operator. A family's indices must not go on looking up to date either."""
     try:
-        close_family(Family.objects.get(pk=family))
+        yield
     except (OperationalError, InterfaceError):
         raise  # the job is run again
     except Exception as error:
-        # The job's row tells an operator. The indices must not go on looking up to date either.
-        obstacle = canonical.plain(Obstacle(clock.today(), "failed", f"The close failed: {error!r}")._asdict())
-        Standing.objects.filter(index__family=family).update(state=Standing.State.FAILED, obstacles=[obstacle])
-        mail_staff(
-            f"The close of {Family.objects.get(pk=family)} failed",
-            repr(error),
-            f"close failed {family} {clock.today()}",
-        )
+        if family is not None:
+            obstacle = canonical.plain(Obstacle(clock.today(), "failed", f"The close failed: {error!r}")._asdict())
+            Standing.objects.filter(index__family=family).update(state=Standing.State.FAILED, obstacles=[obstacle])
+        mail_staff(subject, repr(error), f"{once_a_day} {clock.today()}")
         raise
+
+
+@job("publication.close", lock="family:{family}", queue=_queue_of_close)
+def close(family: int) -> None:
+    closing = Family.objects.get(pk=family)
+    with _staff_told_of_failure(f"The close of {closing} failed", f"close failed {family}", family):
+        close_family(closing)
 
 
 @job("publication.wake_all")
@@ -50,13 +56,8 @@ def wake_all() -> None:
 
 @job("publication.correct", lock="corrections", queue=Queue.SLOW)
 def correct() -> None:
-    try:
+    with _staff_told_of_failure("Published levels could not be held against new data", "correct"):
         run_corrections()
-    except (OperationalError, InterfaceError):
-        raise  # the job is run again
-    except Exception as error:
-        mail_staff("Published levels could not be held against new data", repr(error), f"correct {clock.today()}")
-        raise
 
 
 @job("publication.retry_corrections", every=RETRY_AFTER.total_seconds())

@@ -77,7 +77,6 @@ def test_every_page_that_a_role_can_reach_is_sound(demo, page, role, examined):
     """Follows one link of each kind. The fixture `page` fails on an error in the console."""
     if role:
         sign_in(page, demo, role)
-    page.emulate_media(color_scheme="dark" if role == "Staff 2" else "light")
     # The first index has no overlay, and so no page of exposure.
     waiting, seen, faults = ["/", "/indices/SOH2O7RC/exposure/"], {"/", "*/exposure/"}, {}
     for path in waiting:
@@ -86,6 +85,7 @@ def test_every_page_that_a_role_can_reach_is_sound(demo, page, role, examined):
         if not answer.headers["content-type"].startswith("text/html"):
             continue
         page.set_viewport_size({"width": 1280, "height": 800})
+        page.emulate_media(color_scheme="light")
         page.goto(demo.url + path)
         for link in page.eval_on_selector_all("a[href]", "links => links.map(link => link.href)"):
             address = urlsplit(urldefrag(link).url)
@@ -98,6 +98,8 @@ def test_every_page_that_a_role_can_reach_is_sound(demo, page, role, examined):
         for drawn_by_script in page.locator(".chart, #routes").all():
             drawn_by_script.locator(".main-svg, .opblock").first.wait_for(state="attached")
         found = Axe().run(page).response["violations"]
+        page.emulate_media(color_scheme="dark")
+        found += Axe().run(page, options={"runOnly": ["color-contrast"]}).response["violations"]
         found = [
             f"{fault['id']}: {fault['nodes'][0]['html'][:200]}"
             for fault in found
