@@ -1,6 +1,6 @@
 """The kinds of array that the engine passes around, and look-ups in arrays of days."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import cast
 
 import numpy as np
@@ -13,6 +13,7 @@ Positions = NDArray[np.intp]
 
 DAY = np.dtype("datetime64[D]")
 NO_DAY = np.datetime64("NaT", "D")
+ONE_DAY = timedelta(days=1)
 # A date in any other year is taken for a slip of the keyboard.
 YEARS = range(1900, 2200)
 _EPOCH = date(1970, 1, 1).toordinal()

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
-from calculations.arrays import Days, as_days, day_at, row_until
+from calculations.arrays import ONE_DAY, Days, as_days, day_at, row_until
 from calculations.blocks.block import BlockState, Context, Saved, Track
 from calculations.blocks.fields import listed
 from calculations.blocks.fund_basket import FundBasket
@@ -25,7 +25,6 @@ from calculations.results import Calculation, Stretch
 from calculations.working import Journal
 
 STATE_FORMAT = 1
-_ONE_DAY = timedelta(days=1)
 
 
 class _State(BlockState):
@@ -62,9 +61,9 @@ def calculate(
     reached, market = restored(state) if state else None, market.for_index(code)
     start = methodology.all_rules(code)[0].start.date
     stretches: list[Stretch] = []
-    until = _as_far_as_underlyings(methodology, code, market, reached.day + _ONE_DAY if reached else start, until)
+    until = _as_far_as_underlyings(methodology, code, market, reached.day + ONE_DAY if reached else start, until)
     stop = None if reached else _why_it_cannot_start(methodology.rules_on(code, start), market, until)
-    for version, first, last in _spans(methodology, reached.day + _ONE_DAY if reached else start, until):
+    for version, first, last in _spans(methodology, reached.day + ONE_DAY if reached else start, until):
         if stop:
             break
         stretch, reached, stop = _as_far_as_possible(version, code, market, reached, first, last)
@@ -86,7 +85,7 @@ def open_day(
     """
     version, reached, market = methodology.version_on(day), restored(state), market.for_index(code)
     rules = version.rulebook.indices[code]
-    for earlier, first, last in _spans(methodology, reached.day + _ONE_DAY, day - _ONE_DAY):
+    for earlier, first, last in _spans(methodology, reached.day + ONE_DAY, day - ONE_DAY):
         for missing in earlier.rulebook.indices[code].calendar.days(market, first, last)[:1]:
             raise Stop(day, f"{code} has no close of {missing} yet.")
     if day <= reached.day or isinstance(rules.base, FundBasket) or not len(rules.calendar.scheduled(market, day, day)):
@@ -123,15 +122,15 @@ def _as_far_as_underlyings(methodology: Methodology, code: str, market: Market, 
         rules = version.rulebook.indices[code]
         as_of = min((market.indices[other].as_of or date.min for other in rules.built_on), default=last)
         if as_of < last == until or (
-            as_of < last and len(rules.calendar.scheduled(market, max(as_of + _ONE_DAY, since), last))
+            as_of < last and len(rules.calendar.scheduled(market, max(as_of + ONE_DAY, since), last))
         ):
-            return as_of if since == first else max(as_of, since - _ONE_DAY)
+            return as_of if since == first else max(as_of, since - ONE_DAY)
     return until
 
 
 def _spans(methodology: Methodology, first: date, until: date) -> Iterable[tuple[Version, date, date]]:
     """Each version that is in force between those days, with the first and the last of them that are its own."""
-    ends = [(later.effective or date.max) - _ONE_DAY for later in methodology.versions[1:]]
+    ends = [(later.effective or date.max) - ONE_DAY for later in methodology.versions[1:]]
     for version, end in zip(methodology.versions, [*ends, until], strict=True):
         if (since := max(first, version.effective or first)) <= min(end, until):
             yield version, since, min(end, until)
@@ -149,7 +148,7 @@ def _as_far_as_possible(
             stop = earlier
             if stop.day <= first:
                 break
-            last = min(stop.day, last) - _ONE_DAY
+            last = min(stop.day, last) - ONE_DAY
     return None, state, stop
 
 

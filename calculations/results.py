@@ -29,6 +29,13 @@ class Stretch:
     levels: Floats
     journal: Journal
 
+    def levels_of(self, code: str, rows: slice = slice(None)) -> Iterator["Level"]:
+        decimals, days = self.version.rulebook.indices[code].decimals, self.days[rows]
+        columns = {name: _on(days, *figure) for name, figure in self.journal.figures.items()}
+        for row, (day, level) in enumerate(zip(days.tolist(), self.levels[rows].tolist(), strict=True)):
+            figures = {name: column[row] for name, column in columns.items() if math.isfinite(column[row])}
+            yield Level(day, published_level(level, decimals), level, self.version.number, figures, self.journal)
+
 
 @dataclass(frozen=True)
 class Level:
@@ -83,12 +90,12 @@ class Calculation:
 
     def levels(self) -> Iterator[Level]:
         for stretch in self.stretches:
-            decimals = stretch.version.rulebook.indices[self.code].decimals
-            columns = {name: _on(stretch.days, *figure) for name, figure in stretch.journal.figures.items()}
-            for row, (day, level) in enumerate(zip(stretch.days.tolist(), stretch.levels.tolist(), strict=True)):
-                figures = {name: column[row] for name, column in columns.items() if math.isfinite(column[row])}
-                published = published_level(level, decimals)
-                yield Level(day, published, level, stretch.version.number, figures, stretch.journal)
+            yield from stretch.levels_of(self.code)
+
+    @property
+    def last_level(self) -> Level:
+        last = next(stretch for stretch in reversed(self.stretches) if len(stretch.days))
+        return next(last.levels_of(self.code, slice(-1, None)))
 
     @property
     def findings(self) -> list[Finding]:

@@ -13,7 +13,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[Hashable]]) -> str:
 
 
 class _Spellings(dict[Hashable, str]):
-    """Texts repeat, so spelling each once is four times as fast as the csv module. Not so numbers: 1 equals 1.0."""
+    """Texts repeat, so spelling each once is much faster than the csv module. Not so numbers: 1 equals 1.0."""
 
     def __missing__(self, value: Hashable) -> str:
         if not isinstance(value, str):

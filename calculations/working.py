@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from itertools import groupby, zip_longest
 from typing import Literal, NamedTuple
 
@@ -77,11 +78,28 @@ class Adoption:
 
     review_day: date
     holding: "Holding"
-    weights: Mapping[str, float]
     additions: tuple[str, ...]
     deletions: tuple[str, ...]
     turnover: float  # one-way
     step: float = 0.0  # the new shares' value over the old, less one, where they are adopted unscaled
+
+    @classmethod
+    def between(cls, old: "Holding | None", new: "Holding", review_day: date, step: float) -> "Adoption":
+        """Both holdings are of the adoption's close."""
+        if old is None:
+            return cls(review_day, new, tuple(new.names), (), 1.0, step)
+        changes = np.zeros(len(new.pricing.names))
+        changes[new.columns] = new.weights()
+        changes[old.columns] -= old.weights()
+        additions, deletions = (
+            tuple(new.pricing.names_of(np.setdiff1d(one.columns, other.columns, assume_unique=True)))
+            for one, other in ((new, old), (old, new))
+        )
+        return cls(review_day, new, additions, deletions, math.fsum(np.abs(changes).tolist()) / 2, step)
+
+    @cached_property
+    def weights(self) -> Mapping[str, float]:
+        return dict(zip(self.holding.names, self.holding.weights().tolist(), strict=True))
 
 
 @dataclass(frozen=True)
@@ -119,6 +137,10 @@ class Holding:
     # By column: the price of a frozen line, or None for an insolvent one, which has its own close or nothing.
     exited: Mapping[int, float | None] = field(default_factory=dict)
 
+    @property
+    def names(self) -> list[str]:
+        return self.pricing.names_of(self.columns)
+
     def closes(self, in_own_currency: bool = False) -> Floats:
         pricing, rows = self.pricing, slice(self.first_row, self.end_row)
         closes = (pricing.closes if in_own_currency else pricing.values)[rows].take(self.columns, axis=1)
@@ -135,14 +157,22 @@ class Holding:
             self.pricing.require(self.closes(), self.first_row, self.columns)
         return values
 
+    def line_values(self) -> Floats:
+        """At its first close, as are the weights."""
+        values: Floats = self.pricing.require(self.closes(), self.first_row, self.columns)[0] * self.shares
+        return values
+
+    def weights(self) -> Floats:
+        values = self.line_values()
+        return values / math.fsum(values.tolist())
+
     def on(self, row: int) -> "Holding":
         return Holding(self.pricing, row, row + 1, self.columns, self.shares, self.divisor, self.exited)
 
     def composition(self) -> Composition:
         pricing, row = self.pricing, self.first_row
-        names = [pricing.names[column] for column in self.columns.tolist()]
         prices, fx = self.closes(in_own_currency=True)[0], pricing.fx[row].take(self.columns)
-        return Composition(pricing.day(row), names, self.shares, prices, fx, self.divisor)
+        return Composition(pricing.day(row), self.names, self.shares, prices, fx, self.divisor)
 
     def inputs(self, carried_only: bool) -> Iterator[Input]:
         pricing, row = self.pricing, self.first_row

@@ -1,9 +1,10 @@
 """The `indexsite` command. A command's module is imported only when it runs, so `calculate` never loads Django."""
 
-import atexit
 import gc
+import os
 import sys
 from importlib import import_module
+from typing import NoReturn
 
 from calculations.problems import InputError
 
@@ -34,12 +35,6 @@ def usage() -> str:
     return "\n".join(["usage: indexsite COMMAND [--help]", "", *lines, "", f"Django's: {', '.join(DJANGO_COMMANDS)}"])
 
 
-def _never_collect_garbage() -> None:
-    """For a short process that needs nearly all that it makes, searching only costs time."""
-    gc.disable()
-    atexit.register(gc.freeze)  # or Python would search once more as it exits
-
-
 def main(argv: list[str] | None = None) -> int:
     name, *arguments = (sys.argv[1:] if argv is None else argv) or ["--help"]
     if name in ("-h", "--help"):
@@ -52,8 +47,21 @@ def main(argv: list[str] | None = None) -> int:
     else:
         print(f"indexsite: there is no command {name!r}\n\n{usage()}", file=sys.stderr)
         return 2
-    if argv is None and name in ("calculate", "read"):
-        _never_collect_garbage()
+    if argv is None and name == "calculate":
+        _run_without_tidying(module, arguments)
+    return _run(module, arguments)
+
+
+def _run_without_tidying(module: str, arguments: list[str]) -> NoReturn:
+    """Nearly all that this process makes is needed until its end, so collecting garbage only costs time."""
+    gc.disable()
+    status = _run(module, arguments)
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        stream.flush()
+    os._exit(status)
+
+
+def _run(module: str, arguments: list[str]) -> int:
     try:
         status: int = import_module(f"indexsite.commands.{module}").main(arguments)
     except InputError as refusal:

@@ -18,6 +18,7 @@ from pydantic import (
 
 from calculations.arrays import YEARS
 from calculations.blocks.descriptions import field_descriptions
+from calculations.market.dataset import INDEX_CODE
 
 _PERCENT = r"^[-+]?\d+(\.\d+)? ?%$"
 
@@ -50,15 +51,19 @@ class Rule(BaseModel):
 
     def needs(self) -> set[Need]:
         """What this rule and those inside it read."""
-        inner = (rule for _, value in self for rule in _rules_in(value))
-        return set(self.own_needs()).union(*(rule.needs() for rule in inner))
+        return set(self.own_needs()).union(*(rule.needs() for rule in self._inner_rules()))
 
     def own_needs(self) -> Iterable[Need]:
         return ()
 
+    def follows_exchanges(self) -> bool:
+        """Whether this rule or one inside it depends on the days on which exchanges are open."""
+        own = getattr(self, "exchanges", ()) or getattr(self, "wait_for_exchanges", False)
+        return bool(own) or any(rule.follows_exchanges() for rule in self._inner_rules())
 
-def _rules_in(value: object) -> Iterator[Rule]:
-    yield from (item for item in (value if isinstance(value, tuple) else (value,)) if isinstance(item, Rule))
+    def _inner_rules(self) -> Iterator["Rule"]:
+        for _, value in self:
+            yield from (item for item in (value if isinstance(value, tuple) else (value,)) if isinstance(item, Rule))
 
 
 def percent(fraction: float) -> str:
@@ -131,9 +136,8 @@ Multiple = Annotated[_Percent, percentage(0.0, 10.0, above=True)]
 
 Day = Annotated[date, BeforeValidator(_iso_day)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
+Values = Annotated[tuple[Name, ...], Field(min_length=1)]
 Attribute = Annotated[str, Field(min_length=1), AfterValidator(str.lower)]
 Currency = Annotated[str, matching("[A-Z]{3}", "a currency code in capitals, such as USD")]
 Exchange = Annotated[str, matching("[A-Z0-9]{4}", "an exchange's MIC in capitals, such as XNYS")]
-IndexCode = Annotated[
-    str, matching("[A-Z0-9][A-Z0-9_-]{0,39}", "an index code of up to 40 capitals, digits, hyphens and underscores")
-]
+IndexCode = Annotated[str, matching(*INDEX_CODE)]

@@ -58,7 +58,7 @@ class _Monthly(Rule):
         months = np.arange(first, last + 1)
         since, end = np.array([first.astype(DAY), (last + 1).astype(DAY) - 1]).tolist()
         scheduled = context.calendar.scheduled(context.market, since, end, self.exchanges)
-        rows = self._rows(scheduled, months[np.isin(months.astype(int) % 12 + 1, self.months)])
+        rows = self._rows(scheduled, months[[month.month in self.months for month in months.tolist()]])
         days = scheduled[[row + self.offset for row in rows if 0 <= row + self.offset < len(scheduled)]]
         return np.unique(days[(days > np.datetime64(after)) & (days <= np.datetime64(until))])
 
@@ -142,6 +142,10 @@ class Schedule(Rule):
         return f"on {self.review.words()}, and takes effect {adoption}.{fixing if self.fix_days_before else ''}"
 
     def timetable(self, context: Context, review_day: date, names: set[str]) -> Timetable:
+        key = self, context.calendar, review_day, frozenset(names if self.wait_for_exchanges else ())
+        return context.market.shared(key, lambda: self._timetable(context, review_day, names))
+
+    def _timetable(self, context: Context, review_day: date, names: set[str]) -> Timetable:
         market, shift = context.market, context.calendar.shift
         adoption_day = review_day
         if self.adopt_on:

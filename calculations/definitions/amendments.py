@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from calculations.definitions.document import same_kind
 from calculations.definitions.files import definition_text
 from calculations.definitions.schema import Methodology, Rulebook
 
@@ -40,9 +41,7 @@ def _plain(rulebook: Rulebook) -> dict[str, Any]:
 
 def _changes(old: Any, new: Any) -> Any:
     """The reverse of `document.merged`."""
-    if not (isinstance(old, dict) and isinstance(new, dict)):
-        return new
-    if any(old[key] != new.get(key, old[key]) for key in ("block", "method", "rule") if key in old):
+    if not (isinstance(old, dict) and isinstance(new, dict) and same_kind(old, new)):
         return new
     # A schedule that moves to another day forgets settings that are not given again.
     is_moved = old.get("day") != new.get("day")

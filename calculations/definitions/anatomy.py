@@ -5,6 +5,9 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
+# The keys that say of which kind a rule is. A schedule's `day` does too, but its kinds have settings in common.
+KIND_KEYS = ("block", "method", "rule")
+
 
 def rules_in(annotation: Any) -> Iterator[type[BaseModel]]:
     """The kinds of rule that a field of this type can hold."""
@@ -23,7 +26,7 @@ def choices_in(annotation: Any) -> list[Any]:
 
 def kind_field(rule: type[BaseModel]) -> str | None:
     """The field that tells this kind of rule from the others that could stand in its place."""
-    return next((name for name in ("block", "method", "rule", "day") if name in rule.model_fields), None)
+    return next((name for name in (*KIND_KEYS, "day") if name in rule.model_fields), None)
 
 
 def kinds_of(rule: type[BaseModel]) -> list[str]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import yaml
 
+from calculations.definitions.anatomy import KIND_KEYS
 from calculations.problems import InputError, Problem, suggestion
 
 MAX_CHARACTERS, MAX_VALUES, MAX_DEPTH = 1_000_000, 100_000, 30
@@ -100,7 +101,7 @@ def merged(old: Any, changes: Any, file: str) -> Any:
         return changes
     if isinstance(old, Items):
         return _with_changed_items(old, changes, file)
-    result = old.without() if isinstance(old, Mapping) and _same_kind(old, changes) else Mapping(changes.line)
+    result = old.without() if isinstance(old, Mapping) and same_kind(old, changes) else Mapping(changes.line)
     if changes.get("day", result.get("day")) != result.get("day"):
         result = result.without(*(key for key in _settings_of_the_old_day(changes) if key not in changes))
     for key, value in changes.items():
@@ -111,9 +112,9 @@ def merged(old: Any, changes: Any, file: str) -> Any:
     return result
 
 
-def _same_kind(old: Mapping, changes: Mapping) -> bool:
+def same_kind(old: dict[str, Any], changes: dict[str, Any]) -> bool:
     """A block of another kind has other settings, so it inherits none."""
-    return all(changes.get(key, old[key]) == old[key] for key in ("block", "method", "rule") if key in old)
+    return all(changes.get(key, old[key]) == old[key] for key in KIND_KEYS if key in old)
 
 
 def _settings_of_the_old_day(changes: Mapping) -> tuple[str, ...]:

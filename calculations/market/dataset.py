@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -68,6 +69,8 @@ EVENT_TYPES = (
     "side_pocket_payout",
     "side_pocket_closed",
 )
+# Its pattern, and that in words.
+INDEX_CODE = "[A-Z0-9][A-Z0-9_-]{0,39}", "an index code of up to 40 capitals, digits, hyphens and underscores"
 ADJUSTMENT_ACTIONS = ("remove", "replace", "reprice", "treat_event")
 EVENT_TREATMENTS = ("ignore", "dividend", "special_dividend")
 
@@ -78,8 +81,7 @@ def fx_series(pair: str, tenor: str = "spot") -> str:
 
 
 def no_records(kind: str) -> pd.DataFrame:
-    columns = RECORD_COLUMNS[kind] | ORIGIN_COLUMNS
-    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in columns.items()})
+    return records_of(kind, (), "")
 
 
 def records_of(kind: str, rows: Iterable[Mapping[str, object]], origin: str) -> pd.DataFrame:
@@ -109,8 +111,10 @@ class Panel:
     @cached_property
     def last_rows(self) -> NDArray[np.int32]:
         """For each cell, the last row up to it that has a value, or -1."""
-        rows = np.arange(len(self.dates), dtype=np.int32)[:, None]
-        return np.maximum.accumulate(np.where(np.isnan(self.values), np.int32(-1), rows), axis=0)
+        rows = np.where(np.isnan(self.values), np.int32(-1), np.arange(len(self.dates), dtype=np.int32)[:, None])
+        for before, row in pairwise(rows):  # several times as fast as accumulating down the columns
+            np.maximum(before, row, out=row)
+        return rows
 
     def series(self, name: str) -> tuple[Days, Floats]:
         """The dates on which `name` has a value, and those values."""
@@ -119,6 +123,12 @@ class Panel:
         values = self.values[:, self.columns[name]]
         known = ~np.isnan(values)
         return self.dates[known], values[known]
+
+    def long(self, name: str, value: str) -> pd.DataFrame:
+        """A row for each value, under the headings `date` and these two."""
+        rows, columns = np.nonzero(~np.isnan(self.values))
+        names = np.array(self.names, object)[columns]
+        return pd.DataFrame({"date": self.dates[rows], name: names, value: self.values[rows, columns]})
 
     def on(self, dates: Days, names: Sequence[str]) -> Floats:
         """The values for exactly these dates and names, with NaN where there is none."""

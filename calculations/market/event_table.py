@@ -1,5 +1,6 @@
 """A dataset's events, made into objects only as they are asked for, so that a close pays nothing for old ones."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Collection, Sequence
 from datetime import date
@@ -59,4 +60,5 @@ class EventTable:
 
 
 def _plain(cells: NDArray[Any]) -> list[Any]:
-    return list((np.where(np.isnan(cells), None, cells) if cells.dtype.kind == "f" else cells).tolist())
+    values = cells.tolist()
+    return [None if math.isnan(value) else value for value in values] if cells.dtype.kind == "f" else list(values)

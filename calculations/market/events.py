@@ -48,6 +48,8 @@ def ex_price(event: Event, price: float, worth: float) -> float:
     """
     ratio = event.ratio or 0.0
     match event.type:
+        case "dividend" | "special_dividend" | "side_pocket_payout":
+            return _after_paying(event, price, worth)
         case "split":
             return price / ratio
         case "stock_dividend":
@@ -56,8 +58,6 @@ def ex_price(event: Event, price: float, worth: float) -> float:
             return (price + worth * ratio) / (1 + ratio)
         case "buyback" if worth > price:
             return _after_paying(event, price, worth * ratio) / (1 - ratio)
-        case "dividend" | "special_dividend" | "side_pocket_payout":
-            return _after_paying(event, price, worth)
         case "spin_off" | "other_stock_dividend":
             return _after_paying(event, price, worth * ratio)
         case "side_pocket_closed":

@@ -77,8 +77,8 @@ def data_files(dataset: Dataset) -> Iterator[tuple[str, bytes]]:
 
 def _frames(dataset: Dataset) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "prices", _wide(dataset.prices).reset_index()
-    yield "rates", _long(dataset.rates, "series")
-    fx = _long(dataset.fx, "pair")
+    yield "rates", dataset.rates.long("series", "rate")
+    fx = dataset.fx.long("pair", "rate")
     tenors = ["1M" if name.endswith(" 1M") else "spot" for name in fx["pair"]]
     yield "fx", fx.assign(pair=[name[:6] for name in fx["pair"]], tenor=tenors)
     for kind in RECORD_COLUMNS:
@@ -91,12 +91,6 @@ def _frames(dataset: Dataset) -> Iterator[tuple[str, pd.DataFrame]]:
 def _wide(panel: Panel) -> pd.DataFrame:
     frame = pd.DataFrame(panel.values, pd.Index(panel.dates.astype(str), name="date"), list(panel.names))
     return frame.dropna(how="all").dropna(how="all", axis="columns")
-
-
-def _long(panel: Panel, heading: str) -> pd.DataFrame:
-    rows, columns = np.nonzero(~np.isnan(panel.values))
-    names = np.array(panel.names, object)[columns]
-    return pd.DataFrame({"date": panel.dates[rows].astype(str), heading: names, "rate": panel.values[rows, columns]})
 
 
 def _rows(frame: pd.DataFrame, column: str, wanted: Collection[str]) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """An exchange's opening days, from the rules in exchange-calendars.
 
 The library's own calendars work out every holiday from 1970 to 2200 and the hours of every session, which takes
-fifty times as long as the days of some years. A test holds the two equal for every exchange.
+many times as long as the days of a few years. A test holds the two equal for every exchange.
 """
 
 import operator
@@ -42,7 +42,7 @@ class Rules:
         for first, last, weekmask in self._calendar.special_weekmasks or ():
             within = (days >= np.datetime64(first or date.min)) & (days <= np.datetime64(last))
             flags[within] = np.is_busday(days[within], weekmask)
-        holidays = list(map(pd.Timestamp, self._calendar.adhoc_holidays))
+        holidays: list[Any] = list(map(pd.Timestamp, self._calendar.adhoc_holidays))
         # A holiday can be observed in the year before or after its own.
         years = range(days[0].item().year - 1, days[-1].item().year + 2)
         with _korean_rules_afresh():

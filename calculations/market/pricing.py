@@ -112,6 +112,9 @@ class Pricing:
     def day(self, row: int) -> date:
         return self._dates[row]
 
+    def names_of(self, columns: Positions) -> list[str]:
+        return list(map(self.names.__getitem__, columns.tolist()))
+
     def conversion(self, currency: str) -> Conversion:
         if currency not in self._conversions:
             self._conversions[currency] = self.quotes.fx.convert(currency, self.currency, self.days)
@@ -231,7 +234,7 @@ class Pricing:
         """Those that a close has been carried across by the first day, and the spin-offs that gave a line its price."""
         records = self.quotes.market.records
         for column in np.flatnonzero(first_dated != self.days[0]).tolist():
-            yield from records.events_of(self.names[column], first_dated.item(column) or date.min, self.day(0))
+            yield from records.events_of(self.names[column], first_dated[column].item() or date.min, self.day(0))
         for name in self.columns.keys() & records.spin_offs.keys():
             if records.spin_offs[name].ex_date <= self.day(-1):
                 yield records.spin_offs[name]._replace(instrument=name)

@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
-from calculations.arrays import Floats, day_at, row_until
+from calculations.arrays import ONE_DAY, Floats, day_at, row_until
 from calculations.market.events import REMOVALS, SPIN_OFFS, Event, ex_price
 from calculations.market.fixings import FxRates
 from calculations.market.market import Market
 from calculations.market.records import Listing
 from calculations.problems import Stop, suggestion
 from calculations.rounding import round_quotes
-
-ONE_DAY = timedelta(days=1)
 
 
 class Quotes:

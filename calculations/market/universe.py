@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +12,6 @@ from calculations.arrays import DAY, Floats, day_at, row_from, row_until
 from calculations.problems import Stop, suggestion
 
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
-
-
-def _cells(column: pd.Series) -> list[Any]:
-    """An attribute that only some batches have is missing in the rows of the others."""
-    return list(column.to_numpy(object, na_value="").tolist())
 
 
 def _number(text: str) -> float:
@@ -31,7 +25,7 @@ class Universe:
     def __init__(self, frame: pd.DataFrame) -> None:
         frame = frame.sort_values("date", kind="stable")
         self._dates = frame["date"].to_numpy().astype(DAY)
-        self.cells = {str(name): _cells(frame[name]) for name in frame.columns if name != "date"}
+        self.cells = {str(name): frame[name].tolist() for name in frame.columns if name != "date"}
         self.attributes = [name for name in self.cells if name != "instrument" and not name.startswith("_")]
 
     def instruments(self, first: date, last: date) -> set[str]:

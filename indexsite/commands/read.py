@@ -7,7 +7,6 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from calculations.market.dataset import ORIGIN_COLUMNS, SERIES_KINDS, Dataset, Panel
@@ -66,11 +65,7 @@ def _long_table(dataset: Dataset, kind: str) -> pd.DataFrame:
         records: pd.DataFrame = getattr(dataset, kind)
         return records.drop(columns=list(ORIGIN_COLUMNS))
     panel: Panel = getattr(dataset, kind)
-    rows, columns = np.nonzero(~np.isnan(panel.values))
-    name, value = _SERIES_HEADINGS[kind]
-    table = pd.DataFrame(
-        {"date": panel.dates[rows], name: np.array(panel.names, object)[columns], value: panel.values[rows, columns]}
-    )
+    table = panel.long(*_SERIES_HEADINGS[kind])
     if kind == "fx" and any(" " in series for series in panel.names):
         parts = table["pair"].str.partition(" ")
         table = table.assign(pair=parts[0], tenor=parts[2].replace("", "spot"))

@@ -188,3 +188,10 @@ class TestEnds:
     def test_a_state_of_another_format_is_not_read(self):
         with pytest.raises(ValueError, match="format 99"):
             calculate(family(index(underlying())), "X", market({"U": 1}), day(1), {"format": 99})
+
+
+def test_indices_share_prices_only_where_they_round_them_alike():
+    data = market({"A": [1.004, 2.004]})
+    plain, rounded = run(index(basket("A")), data), run(index(basket("A"), rounding={"prices": 2}), data)
+    assert_levels(plain, [100, 100 * 2.004 / 1.004])
+    assert_levels(rounded, [100, 200])

@@ -1,13 +1,17 @@
 """Each quick way gives what the plain way gives."""
 
+import csv
+import io
 from datetime import date
 from pathlib import Path
 
 import exchange_calendars
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pandas.tseries.holiday import AbstractHolidayCalendar
 
 from calculations.arrays import DAY, as_days
 from calculations.definitions.files import BUILT_IN, definition_text, parse_definition, read_definition
@@ -15,7 +19,10 @@ from calculations.engine import calculate_all
 from calculations.market.dataset import Dataset, Panel, records_of
 from calculations.market.event_table import EventTable
 from calculations.market.exchanges import Exchanges
+from calculations.market.holidays import Rules
 from calculations.market.market import Market
+from calculations.market.reading.delimited import delimited_grid
+from calculations.spreadsheets import csv_text
 
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 
@@ -38,12 +45,32 @@ def test_both_yaml_parsers_read_any_stored_text_alike(description):
     assert parse_definition(text, is_trusted=True) == parse_definition(text)
 
 
-@pytest.mark.parametrize("exchange", ["XNYS", "XTKS", "XLON"])
-def test_a_calendar_of_some_years_has_the_holidays_of_the_whole(exchange):
-    days = np.arange("1999-01-01", "2012-01-01", dtype=DAY)
-    are_open = Exchanges().are_open(exchange, days)
-    whole = exchange_calendars.get_calendar(exchange, start="1998-01-01", end="2012-12-31")
-    assert (are_open == np.isin(days, whole.sessions.to_numpy().astype(DAY))).all()
+@pytest.mark.parametrize("exchange", exchange_calendars.get_calendar_names(include_aliases=False))
+def test_opening_days_are_the_sessions_of_the_librarys_own_calendar(exchange, monkeypatch):
+    known = Rules(exchange).years
+    first, last = max(known[0], 1997), min(known[-1], 2029)
+    # Or the library would spend most of this test on the holidays up to 2200.
+    monkeypatch.setattr(AbstractHolidayCalendar, "start_date", pd.Timestamp(first - 2, 1, 1))
+    monkeypatch.setattr(AbstractHolidayCalendar, "end_date", pd.Timestamp(last + 2, 12, 31))
+    sessions = exchange_calendars.get_calendar(exchange, start=f"{first}-01-01", end=f"{last}-12-31").sessions
+    days = np.arange(f"{first}-01-01", f"{last + 1}-01-01", dtype=DAY)
+    assert days[Exchanges().are_open(exchange, days)].tolist() == list(sessions.date)
+
+
+@given(st.lists(st.lists(st.text(" a1\"',\r\n") | st.none() | st.floats() | st.integers(), min_size=2), min_size=1))
+def test_the_csv_module_reads_our_csv_back(rows):
+    read = list(csv.reader(io.StringIO(csv_text(rows[0], rows[1:]), newline="")))
+    texts = [["" if cell is None else str(cell) for cell in row] for row in rows]
+    assert read == [[f"'{text}" if text.startswith("\r") else text for text in row] for row in texts]
+
+
+@settings(deadline=None)
+@given(st.lists(st.lists(st.text(" a07.#\\\xe9\xa0", max_size=3), min_size=3, max_size=3), min_size=1))
+def test_even_lines_give_the_grid_that_the_csv_module_gives(rows):
+    text = "sep=;;\n" + "".join(";".join(row) + "\n" for row in rows)
+    quick, plain = (delimited_grid(content.encode(), "") for content in (text, f"{text}\n"))
+    assert [quick.row(at) for at in range(len(quick.lines))] == [plain.row(at) for at in range(len(plain.lines))]
+    assert (quick.lines.tolist(), quick.widths.tolist()) == (plain.lines.tolist(), plain.widths.tolist())
 
 
 @given(st.lists(st.dates()))

@@ -70,7 +70,7 @@ class Book:
 
     @property
     def held(self) -> Positions:
-        return (self.shares != 0).nonzero()[0]
+        return self.shares.astype(bool).nonzero()[0]
 
     def holding(self, first_row: int, end_row: int) -> Holding:
         columns = self.held
@@ -78,8 +78,7 @@ class Book:
 
     def line_values(self, row: int) -> dict[str, float]:
         holding = self.holding(row, row + 1)
-        values = self.pricing.require(holding.closes(), row, holding.columns)[0] * holding.shares
-        return dict(zip(map(self.pricing.names.__getitem__, holding.columns.tolist()), values.tolist(), strict=True))
+        return dict(zip(holding.names, holding.line_values().tolist(), strict=True))
 
     def market_value(self, row: int) -> float:
         return float(self.holding(row, row + 1).market_values()[0])
@@ -158,7 +157,7 @@ class _Opening:
             self._spin_off(event, column)
         else:
             self._reprice(event, column)
-        return AppliedEvent(self.day, event, price, float(self.prices[column]), shares, float(book.shares[column]))
+        return AppliedEvent(self.day, event, price, self.prices.item(column), shares, book.shares.item(column))
 
     def _adjust(self, adjustment: Event, column: int) -> float:
         """Gives the price after it. Set prices and treated events are in the pricing already."""
@@ -188,11 +187,11 @@ class _Opening:
         self.before += float(self.book.shares[column] * (price - self.prices[column]) * self.fx[column])
 
     def _reprice(self, event: Event, column: int) -> None:
-        book, price = self.book, float(self.prices[column])
+        book, price = self.book, self.prices.item(column)
         worth = self.pricing.quotes.worth(event, self.eve)
         adjusted = ex_price(event, price, worth)  # on the gross amount, which refuses one above the price
-        if event.type in DIVIDENDS:
-            adjusted = ex_price(event, price, worth * self._reinvested_part(event))
+        if event.type in DIVIDENDS and (part := self._reinvested_part(event)) != 1:
+            adjusted = ex_price(event, price, worth * part)
         ratio = event.ratio or 0.0
         if event.type == "split":
             book.shares[column] *= ratio
@@ -202,8 +201,8 @@ class _Opening:
             return
         elif book.treatment.formula == "standard":
             book.shares[column] *= price / adjusted
-        else:
-            book.shares[column] *= {"rights_issue": 1 + ratio, "buyback": 1 - ratio}.get(event.type, 1.0)
+        elif event.type in ("rights_issue", "buyback"):
+            book.shares[column] *= 1 + ratio if event.type == "rights_issue" else 1 - ratio
         self.prices[column] = adjusted
 
     def _reinvested_part(self, event: Event) -> float:

@@ -1,11 +1,10 @@
 """Takes a basket through its days. Shares change at events and adoptions, and between those a level is one product."""
 
 import math
-import operator
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from datetime import date
-from itertools import repeat
+from itertools import groupby
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from calculations.blocks.suspects import note_suspect_moves
 from calculations.market.events import ADJUSTMENTS, REPLACEMENT, REPRICING, Event
 from calculations.market.pricing import Pricing
 from calculations.problems import Stop
-from calculations.working import Adoption, AppliedEvent, Finding, Review
+from calculations.working import Adoption, AppliedEvent, Finding, Holding, Review
 
 
 class Basket(BasketRules):
@@ -92,7 +91,7 @@ class _Run:
             (pending, self._new_book(pending.fixed) if pending.fixed else None) for pending in state.pending
         ]
         self.levels, self.divisors = np.full(len(days), state.level), np.full(len(days), self.book.divisor)
-        self.valued_rows = 1
+        self.held_rows = 1
 
     def advance(self) -> tuple[Track, Saved]:
         rules = self.rules
@@ -120,7 +119,8 @@ class _Run:
                 raise stop.on(self.pricing.day(row)) from stop
             if self.pending:
                 self._move_pending_on(row)
-        self._value_until(len(self.days))
+        self._hold_until(len(self.days))
+        self._value()
         note_suspect_moves(self.context, self.pricing)
         if rules.formula == "divisor":
             self.journal.note_figures(self.days, divisor=self.divisors)
@@ -146,13 +146,20 @@ class _Run:
         treatment = replace(self.rules.treatment, exits="redistribute")
         return Book(self.pricing, treatment, state or BookState(shares={}))
 
-    def _value_until(self, end_row: int) -> None:
-        if end_row > self.valued_rows:
-            holding = self.book.holding(self.valued_rows, end_row)
-            self.levels[self.valued_rows : end_row] = holding.market_values() / holding.divisor
-            self.divisors[self.valued_rows : end_row] = holding.divisor
-            self.journal.holdings.append(holding)
-            self.valued_rows = end_row
+    def _hold_until(self, end_row: int) -> None:
+        if end_row > self.held_rows:
+            self.journal.holdings.append(self.book.holding(self.held_rows, end_row))
+            self.divisors[self.held_rows : end_row] = self.book.divisor
+            self.held_rows = end_row
+
+    def _value(self) -> None:
+        """A dividend often changes only the divisor, so many holdings in a row are one product."""
+        holdings = (holding for holding in self.journal.holdings if holding.first_row)
+        for _, alike in groupby(holdings, lambda held: (held.shares.tobytes(), held.columns.tobytes(), held.exited)):
+            first, *others = alike
+            whole = replace(first, end_row=others[-1].end_row) if others else first
+            rows = slice(whole.first_row, whole.end_row)
+            self.levels[rows] = whole.market_values() / self.divisors[rows]
 
     def _apply_events(self, row: int) -> None:
         events, applied, applied_to_fixed = self.pricing.events[row], [], []
@@ -161,7 +168,7 @@ class _Run:
             if cause := self.context.market.records.why_inapplicable(adjustment):
                 raise adjustment.refusal(cause)
         if self.book.has_events(row):
-            self._value_until(row)
+            self._hold_until(row)
             applied = self.book.apply(events, row)
         for _, book in self.pending:
             if book and book.has_events(row):
@@ -219,7 +226,7 @@ class _Run:
             pro_forma = self._by_price(weights, day) if self.rules.treatment.one_share_each else weights
             review = Review(day, timetable.adoption_day, "selection", picked.decisions, picked.figures, pro_forma)
             self.journal.reviews.append(review)
-        return _Pending(review_day=day, timetable=timetable, weights=weights)
+        return _Pending.model_construct(review_day=day, timetable=timetable, weights=weights)
 
     def _by_price(self, names: Iterable[str], day: date) -> dict[str, float]:
         book, row = self._new_book(), row_from(self.days, day)
@@ -233,7 +240,7 @@ class _Run:
             pending.replace(replacement)
         book = self._fix(pending, 0, self.levels[0])
         book.divisor = book.market_value(0) / self.levels[0] if book.treatment.one_share_each else 1.0
-        self._take_on(book, set(pending.weights), pending, 0, {})
+        self._take_on(book, set(pending.weights), pending, 0, None)
         self.divisors[0] = book.divisor
         self.journal.holdings.append(book.holding(0, 1))
 
@@ -277,9 +284,9 @@ class _Run:
         return book
 
     def _adopt(self, pending: _Pending, fixed: Book | None, row: int) -> None:
-        self._value_until(row + 1)
-        old_values, old_value = self.book.line_values(row), self.book.market_value(row)
-        book, members = (fixed, set(pending.weights)) if fixed else self._replace_members(pending, old_values, row)
+        self._hold_until(row + 1)
+        old, old_value = self.book.holding(row, row + 1), self.book.market_value(row)
+        book, members = (fixed, set(pending.weights)) if fixed else self._replace_members(pending, row)
         book.divisor = self.book.divisor
         if not (value := book.market_value(row)) > 0:
             raise Stop(
@@ -292,10 +299,10 @@ class _Run:
             self.journal.findings.append(Finding(day, "level_step", "", message))
         else:
             book.keep_level(old_value, value)
-        self._take_on(book, members, pending, row, old_values, step)
+        self._take_on(book, members, pending, row, old, step)
 
-    def _replace_members(self, pending: _Pending, values: dict[str, float], row: int) -> tuple[Book, set[str]]:
-        day, successors = self.pricing.day(row), pending.successors or {}
+    def _replace_members(self, pending: _Pending, row: int) -> tuple[Book, set[str]]:
+        day, successors, values = self.pricing.day(row), pending.successors or {}, self.book.line_values(row)
         staying = {name for name in self._not_exited(self.members, day) if name not in successors}
         joining = {
             successor: values[leaver]
@@ -308,23 +315,11 @@ class _Run:
         return book, staying | joining.keys()
 
     def _take_on(
-        self,
-        book: Book,
-        members: set[str],
-        pending: _Pending,
-        row: int,
-        old_values: dict[str, float],
-        step: float = 0.0,
+        self, book: Book, members: set[str], pending: _Pending, row: int, old: Holding | None, step: float = 0.0
     ) -> None:
-        book.treatment = self.rules.treatment
-        old, new = _weights(old_values), _weights(book.line_values(row))
-        self.book, self.members = book, members.intersection(new)
-        additions, deletions = tuple(sorted(set(new).difference(old))), tuple(sorted(set(old).difference(new)))
-        changes = map(operator.sub, new.values(), map(old.get, new, repeat(0.0)))
-        turnover = math.fsum([*map(abs, changes), *(abs(old[name]) for name in deletions)]) / 2
-        self.journal.adoptions[self.pricing.day(row)] = Adoption(
-            pending.review_day, book.holding(row, row + 1), new, additions, deletions, turnover if old else 1.0, step
-        )
+        book.treatment, new = self.rules.treatment, book.holding(row, row + 1)
+        self.book, self.members = book, members.intersection(new.names)
+        self.journal.adoptions[self.pricing.day(row)] = Adoption.between(old, new, pending.review_day, step)
 
 
 def _weights(values: dict[str, float]) -> dict[str, float]:

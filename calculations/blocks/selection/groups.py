@@ -6,8 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from calculations.blocks.fields import Attribute, Name, Need, Rule
-from calculations.blocks.selection.screens import Values
+from calculations.blocks.fields import Attribute, Name, Need, Rule, Values
 from calculations.market.universe import Snapshot
 
 

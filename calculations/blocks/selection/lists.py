@@ -96,18 +96,11 @@ class ComponentList(Selection):
         if dated is None:
             hint = suggestion(self.name, all_lists.keys() - {self.name})
             raise Stop(reviewing.day, f"The component list {self.name} has no date on or before {reviewing.day}.{hint}")
-        rows = all_lists[self.name][dated]
-        weights = [row.weight_pct for row in rows if row.weight_pct is not None]
-        # Published weights are rounded, so their sum is let off by a little.
-        if weights and (len(weights) < len(rows) or abs(sum(weights) - 100) > 0.5):
-            cause = (
-                f"gives weights for {len(weights)} of {len(rows)} names, which add up to {sum(weights):g}%, not 100%"
-            )
-            raise Stop(reviewing.day, f"The list {self.name} of {dated} {cause}.", rows[0].file, rows[0].line)
-        names = reviewing.eligible({row.instrument: row.weight_pct for row in rows})
+        given = reviewing.context.market.shared((self, dated), lambda: self._weights(dated, reviewing))
+        names = reviewing.eligible(given)
         if names.keys() == reviewing.members:
             return Picked(names)
-        rule, on_list = f"Component list of {dated}", {row.instrument for row in rows}
+        rule, on_list = f"Component list of {dated}", given.keys()
         decisions = [
             Decision(name, True, rule, "On the list" if name in on_list else "It replaces a name on the list")
             for name in names
@@ -116,3 +109,14 @@ class ComponentList(Selection):
         dropped = reviewing.members - on_list - names.keys()
         decisions += [Decision(name, False, rule, "No longer on the list") for name in dropped]
         return Picked(names, tuple(sorted(decisions)))
+
+    def _weights(self, dated: date, reviewing: Reviewing) -> dict[str, float | None]:
+        rows = reviewing.context.market.records.component_lists[self.name][dated]
+        weights = [row.weight_pct for row in rows if row.weight_pct is not None]
+        # Published weights are rounded, so their sum is let off by a little.
+        if weights and (len(weights) < len(rows) or abs(sum(weights) - 100) > 0.5):
+            cause = (
+                f"gives weights for {len(weights)} of {len(rows)} names, which add up to {sum(weights):g}%, not 100%"
+            )
+            raise Stop(reviewing.day, f"The list {self.name} of {dated} {cause}.", rows[0].file, rows[0].line)
+        return {row.instrument: row.weight_pct for row in rows}

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from calculations.blocks.fields import Rule, listed
+from calculations.blocks.fields import Rule, Values, listed
 from calculations.blocks.schedule import Schedule
 from calculations.blocks.selection.groups import fill_places
 from calculations.blocks.selection.ranked import RankedSelection
 from calculations.blocks.selection.review import Reviewing
-from calculations.blocks.selection.screens import OneLinePerCompany, Values
+from calculations.blocks.selection.screens import OneLinePerCompany
 from calculations.working import Decision
 
 # Each leaver's successor, if one is found, and the decision on every name.

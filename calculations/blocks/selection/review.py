@@ -52,7 +52,7 @@ class Reviewing:
         for replacement in self.context.market.records.replacements(date.min, self.day):
             weights = handed_on(weights, replacement)
         exited = self.exited(weights)
-        return {name: weight for name, weight in weights.items() if name not in exited}
+        return {name: weight for name, weight in weights.items() if name not in exited} if exited else dict(weights)
 
     def last_days(self, count: int) -> Days:
         """That many calculation days, ending with the review's."""

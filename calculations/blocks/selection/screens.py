@@ -10,14 +10,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from calculations.arrays import Flags
-from calculations.blocks.fields import Attribute, Name, Need, Rule, listed, number
+from calculations.blocks.fields import Attribute, Name, Need, Rule, Values, listed, number
 from calculations.blocks.selection.review import Reviewing, Selection
 from calculations.market.market import Market
 from calculations.market.universe import Snapshot
 from calculations.working import Decision
 
 MAX_SNAPSHOT_AGE_DAYS = 400
-Values = Annotated[tuple[Name, ...], Field(min_length=1)]
 
 
 class Where(Rule):

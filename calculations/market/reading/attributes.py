@@ -1,5 +1,6 @@
 """Reads a universe's attributes as text in one spelling, since only an index's rules know what they mean."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -12,6 +13,9 @@ from calculations.market.reading.numbers import PLAIN, Unit, decimal_mark, looks
 from calculations.market.reading.report import quoted
 from calculations.market.reading.table import Table
 
+# Most attributes need no respelling, and one look at a whole column shows it.
+_BARE_NUMBERS = re.compile(r"(?:-?\d++(?:\.\d++)?\0)*+", re.ASCII)
+
 
 def read_attributes(table: Table, columns: Sequence[int], mark: str | None) -> dict[str, NDArray[Any]]:
     mark = mark or decimal_mark(table, columns)
@@ -21,7 +25,11 @@ def read_attributes(table: Table, columns: Sequence[int], mark: str | None) -> d
         if not name:
             raise table.refusal(f"{quoted(table.headings[column])} can't name an attribute")
         table.require_unique(column)
-        is_numeric = any(map(looks_like_number, table.distinct([column])))
+        cells = table.distinct([column])
+        if mark == "." and table.separator and _BARE_NUMBERS.fullmatch("\0".join(map(str, [*cells, ""]))):
+            attributes[name] = table.as_they_stand(column)
+            continue
+        is_numeric = any(map(looks_like_number, cells))
         is_percent = name.endswith(("_pct", "_percent")) or "%" in table.headings[column]
         blanks = NO_VALUE if is_numeric else NO_TEXT | {"#n/a"}
         values, positions = table.convert(column, partial(_canonical, mark, blanks, is_percent), "")

@@ -11,7 +11,7 @@ from calculations.market.reading.workbooks import workbook_grids
 def read_cells(name: str, content: bytes) -> list[list[str]]:
     report = Report()
     grids = []
-    for source in Unpacker(lambda _: ReadOptions(kind="components"), report).from_bytes(name, content):
+    for source in Unpacker(ReadOptions(kind="components"), report).from_bytes(name, content):
         if source.is_workbook:
             grids += [grid for _, grid in workbook_grids(source, report)]
         else:

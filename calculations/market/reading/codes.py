@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from calculations.market.dataset import INDEX_CODE
 from calculations.market.reading.grid import NO_TEXT
 from calculations.market.reading.report import quoted
 
@@ -22,6 +23,10 @@ def identifier(text: str) -> str:
     if re.fullmatch(r"#[A-Z/0 ]+[!?]|#N/A|#NOT CALCULATED", text):
         raise ValueError(f"{quoted(text)} is a spreadsheet's error, not an id")
     return text
+
+
+def index_code(text: str) -> str:
+    return _code(text, *INDEX_CODE)
 
 
 def prose(text: str) -> str:
@@ -55,8 +60,12 @@ def isin(text: str) -> str:
     return code
 
 
+def is_one_currency(text: str) -> bool:
+    return bool(re.fullmatch("[A-Za-z]{3}", text))
+
+
 def pair(text: str, base: str | None = None) -> str:
-    if re.fullmatch("[A-Za-z]{3}", text):
+    if is_one_currency(text):
         if not base:
             raise ValueError(f"{quoted(text)} is one currency, not a pair: give the other with --base")
         text = base + text

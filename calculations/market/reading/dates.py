@@ -29,7 +29,8 @@ _MONTH_NAMES = (
 _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
 _SERIAL_EPOCH = date(1899, 12, 30)
 
-ISO_DATE = re.compile(r"(19|20|21)\d\d-\d\d-\d\d")
+_CENTURIES = "|".join(str(year // 100) for year in YEARS[::100])
+ISO_DATE = re.compile(rf"({_CENTURIES})\d\d-\d\d-\d\d", re.ASCII)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _TIME = re.compile(r"(t|,? +)\d\d?:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$")
 _UTC_AFTERNOON = re.compile(r"[t ](1\d|2[0-3]):\d\d\S* ?(z|utc|gmt|\+00(:?00)?)$", re.IGNORECASE)
@@ -56,6 +57,9 @@ def looks_like_date(text: str) -> bool:
 
 def read_dates(table: Table, column: int, order: str | None, *, required: bool = True) -> Days:
     cells = [cell for cell in table.distinct([column]) if not ISO_DATE.fullmatch(as_text(cell))]
+    if not cells and table.codes[column].all():
+        with suppress(ValueError):  # such as 30 February, which is refused below
+            return table.as_they_stand(column, DAY)
     _warn_of_doubts(table, column, cells)
     ordered = [cell for cell in cells if isinstance(cell, str) and _ORDERED.fullmatch(_bare(cell))]
     _refuse_half_converted(table, column, ordered)

@@ -7,8 +7,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import groupby, islice
 
+import numpy as np
+import pandas as pd
+
 from calculations.market.reading import limits
-from calculations.market.reading.grid import Grid, make_grid
+from calculations.market.reading.grid import Grid, check_shape, make_grid, tidied_grid
 from calculations.market.reading.report import refusal
 
 # The comma is last, and so loses a tie: between other separators it is a decimal mark.
@@ -16,13 +19,44 @@ _SEPARATORS = "\t;|,"
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t;|,])', re.IGNORECASE)
 _SAMPLE_BYTES = 2**19
 
+Shape = tuple[int, int]
+
 
 def delimited_grid(content: bytes, file: str) -> Grid:
     if declared := _DECLARED_SEPARATOR.match(content):
         separator = declared[1].decode()
     else:
         separator = max(_SEPARATORS, key=lambda separator: _longest_even_run(content[:_SAMPLE_BYTES], separator))
+    if b"```" not in content and (even := even_lines(content, separator)):
+        return _even_grid(*even, file, separator)
     return make_grid(file, separator, _rows(_without_padding(content, separator), file, separator))
+
+
+def even_lines(content: bytes, separator: str) -> tuple[bytes, Shape] | None:
+    """The text with plain line ends and its shape, if it has no quotes, and every line as many cells as the first."""
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n")
+    if not content.endswith(b"\n"):
+        content += b"\n"
+    structure = content.translate(None, bytes(set(range(256)) - set(f'{separator}\n\r"'.encode())))
+    width = structure.index(b"\n") + 1
+    height = len(structure) // width
+    is_even = width > 1 and structure == (separator.encode() * (width - 1) + b"\n") * height
+    return (content, (height, width)) if is_even else None
+
+
+def _even_grid(content: bytes, shape: Shape, file: str, separator: str) -> Grid:
+    """As `make_grid` gives it, but three times as fast, by pandas' C parser."""
+    check_shape(file, *shape)
+    frame = pd.read_csv(
+        io.BytesIO(content), sep=separator, header=None, dtype=object, na_filter=False, skip_blank_lines=False
+    )
+    cells, codes = [""], np.empty(shape, np.int32)
+    for column in range(shape[1]):
+        places, distinct = pd.factorize(frame[column].to_numpy())
+        codes[:, column] = places + len(cells)
+        cells += distinct.tolist()
+    return tidied_grid(file, separator, cells, codes, np.arange(1, shape[0] + 1), np.full(*shape))
 
 
 def _without_padding(content: bytes, separator: str) -> bytes:

@@ -39,7 +39,7 @@ def as_text(cell: Cell) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The rows that aren't empty. Each distinct cell is stored, and later parsed, only once."""
+    """The rows that aren't empty. A cell that a column repeats is stored, and later parsed, only once."""
 
     file: str
     separator: str  # empty for a sheet
@@ -63,11 +63,17 @@ def make_grid(file: str, separator: str, rows: Iterable[tuple[int, Sequence[Cell
         row_lines.append(line)
         row_widths.append(len(row))
 
-    cells = [tidy(cell) if isinstance(cell, str) else cell for cell in seen]
     lines, widths = np.array(row_lines, np.int64), np.array(row_widths, np.int64)
     codes = np.zeros((len(lines), widest), np.int32)
     codes[np.arange(widest) < widths[:, None]] = flat
-    codes[np.array([cell == "" for cell in cells])[codes]] = 0
+    return tidied_grid(file, separator, seen, codes, lines, widths)
+
+
+def tidied_grid(
+    file: str, separator: str, distinct: Iterable[Cell], codes: Codes, lines: Lines, widths: NDArray[np.int64]
+) -> Grid:
+    cells = [tidy(cell) if isinstance(cell, str) else cell for cell in distinct]
+    codes[(np.array(cells, object) == "")[codes]] = 0
     filled = codes.any(axis=1)
     return Grid(file, separator, cells, codes[filled], lines[filled], widths[filled])
 

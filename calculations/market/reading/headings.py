@@ -1,9 +1,13 @@
 """The words that head columns, in our format and in vendors'. Each list runs from the best match to the worst."""
 
 import re
+from functools import lru_cache
 from itertools import pairwise
 
+from calculations.market.reading import limits
 
+
+@lru_cache(maxsize=limits.COLUMNS)
 def key(heading: str) -> str:
     """A heading in lower snake case: `Ex-Date` is `ex_date`, and the numbered `4. close` is `close`."""
     return "_".join(re.findall(r"[^\W_]+", re.sub(r"^\d\. ", "", heading.lower())))
@@ -44,6 +48,7 @@ _ADJUSTED = re.compile(r"adj|adjusted|adjclose|adjustedclose|closeadj|bereinigt\
 _NEGATIONS = {"not", "non", "un", "never", "nicht"}
 
 
+@lru_cache(maxsize=limits.COLUMNS)
 def is_adjusted(heading: str) -> bool:
     words = key(heading).split("_")
     says_so = any(_ADJUSTED.fullmatch(word) and before not in _NEGATIONS for before, word in pairwise(["", *words]))

@@ -1,6 +1,6 @@
 """Turns the ids in a file into those that the caller knows, before values are joined and compared."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import pandas as pd
@@ -29,11 +29,17 @@ def named_series(read: Observations, kind: str, naming: Naming, report: Report) 
 
 def named_records(records: pd.DataFrame, kind: str, naming: Naming, report: Report) -> pd.DataFrame:
     for column in (column for column in _COLUMNS if column in RECORD_COLUMNS[kind]):
-        firsts = records.drop_duplicates(column)
-        places = zip(firsts[column], firsts["_file"], firsts["_line"], strict=True)
-        names = {name: _named(_COLUMNS[column], name, naming, report, file, int(line)) for name, file, line in places}
-        records = records.assign(**{column: records[column].map(names).astype(object)})
+        given = first_mentions(records, column)
+        names = {name: _named(_COLUMNS[column], name, naming, report, file, line) for name, file, line in given}
+        if any(name != known for name, known in names.items()):
+            records = records.assign(**{column: records[column].map(names).astype(object)})
     return records
+
+
+def first_mentions(records: pd.DataFrame, column: str) -> Iterator[tuple[str, str, int]]:
+    """Each id in the column, with the file and line where it first stands."""
+    is_first = ~records[column].duplicated().to_numpy()
+    return zip(*(records[name].to_numpy()[is_first].tolist() for name in (column, "_file", "_line")), strict=True)
 
 
 def _named(what: str, name: str, naming: Naming, report: Report, file: str, line: int) -> str:

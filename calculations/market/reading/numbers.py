@@ -47,7 +47,7 @@ def read_numbers(table: Table, columns: Sequence[int], mark: str | None, unit: U
     """These columns side by side, with NaN for no value."""
     mark = mark or decimal_mark(table, columns, unit)
     by_code, causes = np.full(len(table.cells), np.nan), {}
-    for code in table.used_codes(columns):
+    for code in table.used_codes(columns).tolist():
         try:
             by_code[code] = _parse(table.cells[code], mark, unit)
         except ValueError as error:
@@ -71,7 +71,7 @@ def _parse(cell: Cell, mark: str, unit: Unit) -> float:
 
 def decimal_mark(table: Table, columns: Sequence[int], unit: Unit = Unit.NONE) -> str:
     texts = [cell for cell in table.distinct(columns) if isinstance(cell, str)]
-    if table.separator == "," and not any("," in text and looks_like_number(text) for text in texts):
+    if table.separator == "," and not any(looks_like_number(text) for text in texts if "," in text):
         return "."
     proofs: dict[str, list[str]] = {".": [], ",": []}
     doubtful = []

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from calculations.arrays import DAY, Positions
+from calculations.arrays import DAY, Days, Positions
 from calculations.market.dataset import Panel
 from calculations.market.reading import limits
 from calculations.market.reading.grid import as_text
@@ -19,21 +19,36 @@ def join_series(parts: Sequence[Observations], report: Report) -> Panel:
     if len(dates) * len(names) > limits.CELLS:
         raise refusal(f"{len(names):,} series on {len(dates):,} days are more than the limit of {limits.CELLS:,} cells")
 
-    panel = Panel(dates, tuple(names), np.full((len(dates), len(names)), np.nan))
-    given = 0
-    for part in parts:
-        known = ~np.isnan(part.values)
-        panel.values.ravel()[_cells(part, panel)[known]] = part.values[known]
-        given += int(known.sum())
+    if len(parts) == 1 and parts[0].series.shape == (1, len(names)) and len(parts[0].days) == len(dates):
+        panel = _in_order(parts[0], dates, names)
+    else:
+        panel = _merged(parts, dates, names, report)
     known = ~np.isnan(panel.values)
-    if np.count_nonzero(known) < given:
-        _check_repeats(parts, panel, report)
-
     rows, columns = known.any(axis=1), known.any(axis=0)
     if rows.all() and columns.all():
         return panel
     kept = tuple(names[column] for column in np.flatnonzero(columns))
     return Panel(dates[rows], kept, np.ascontiguousarray(panel.values[np.ix_(rows, columns)]))
+
+
+def _in_order(wide: Observations, dates: Days, names: list[str]) -> Panel:
+    """A table that has each date and each name once needs only sorting."""
+    columns = np.argsort(np.array(wide.names, object)[wide.series[0]])
+    values = np.ascontiguousarray(wide.values.T.take(columns, axis=0).T)
+    days = wide.days[:, 0]
+    return Panel(dates, tuple(names), values if (days == dates).all() else values[np.argsort(days)])
+
+
+def _merged(parts: Sequence[Observations], dates: Days, names: list[str], report: Report) -> Panel:
+    panel = Panel(dates, tuple(names), np.full((len(dates), len(names)), np.nan))
+    given = 0
+    for part in parts:
+        known = ~np.isnan(part.values)
+        panel.values.ravel()[_cells(part, panel)[known]] = part.values[known]
+        given += int(np.count_nonzero(known))
+    if np.count_nonzero(~np.isnan(panel.values)) < given:
+        _check_repeats(parts, panel, report)
+    return panel
 
 
 def _cells(part: Observations, panel: Panel) -> Positions:

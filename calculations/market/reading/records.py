@@ -42,7 +42,7 @@ _TEXTS: dict[str, Callable[[str], str]] = {
     "country": codes.country,
     "isin": codes.isin,
     "type": event_type,
-    "index": codes.identifier,
+    "index": codes.index_code,
     "action": adjustments.action,
     "treatment": adjustments.treatment,
 }
@@ -63,15 +63,17 @@ def read_records(grid: Grid, kind: str, options: ReadOptions, report: Report) ->
     columns |= _read_columns(table, found, _REQUIRED[kind], options)
     if kind == "universe":
         columns |= read_attributes(table, others, options.decimal)
-    columns |= {"_file": np.full(len(table), table.file, object), "_line": table.lines[:, 0]}
+    columns |= {"_file": np.full(len(table), table.file, object), "_line": table.lines[:, 0].copy()}
     dtypes = dtypes | ORIGIN_COLUMNS
-    records = pd.DataFrame({name: pd.Series(cells, dtype=dtypes.get(name, object)) for name, cells in columns.items()})
+    typed = {name: pd.Series(cells, dtype=dtypes.get(name, object), copy=False) for name, cells in columns.items()}
+    records = pd.DataFrame(typed, copy=False)
 
     # A cell that was refused is empty by now, and shouldn't be reported again as missing.
-    sound = ~records["_line"].isin([fault.line for fault in report.faults[faults_before:]])
+    refused = {fault.line for fault in report.faults[faults_before:]}
     for rows, cause in _faults(records, kind):
-        for record in records[rows & sound].to_dict("records"):
-            report.refuse(cause.format_map(record), table.file, record["_line"])
+        for record in records[rows].to_dict("records") if rows.any() else ():
+            if record["_line"] not in refused:
+                report.refuse(cause.format_map(record), table.file, record["_line"])
     if kind == "withholding" and 0 < records["rate"].max() < 1:
         report.warn("every rate is below 1, and is read as percent: 30% is written 30, not 0.3", table.file)
     return records

@@ -31,9 +31,11 @@ def join_records(parts: Sequence[pd.DataFrame], kind: str, report: Report) -> pd
     if kind == "components":
         _check_whole_lists(records, report)
     key = _KEYS[kind]
+    if not (is_repeated := records.duplicated(key, keep=False)).any():
+        return records
     firsts: dict[tuple[str, ...], Record] = {}
     repeats = []
-    for record in records[records.duplicated(key, keep=False)].to_dict("records"):
+    for record in records[is_repeated].to_dict("records"):
         identity = tuple(_shown(record[name]) for name in key)
         first, what = firsts.setdefault(identity, record), " ".join(filter(None, identity))
         if first is record:

@@ -1,6 +1,7 @@
 """Reads a table of prices, fixings or rates, long or wide."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,20 +85,27 @@ def _names_in_header(table: Table, columns: Columns, kind: str, options: ReadOpt
     if not all(columns.values.values()):
         cause = "nothing says whose values these are: add a column of instruments, pairs or series, or give --name"
         raise table.refusal(cause)
-    names = []
+    names, faults = [], defaultdict(list)
     for text in columns.values.values():
         try:
             names.append(_series_name(text, kind, options))
         except ValueError as error:
             names.append("")
-            hint = ". Or name the series with --name" if len(columns.values) == 1 else ""
-            table.report.refuse(f"{error}{hint}", table.file, table.header_line)
+            faults[re.sub(r"'.*'|\".*\"", "", str(error))].append(str(error))
+    hint = ". Or name the series with --name" if len(columns.values) == 1 else ""
+    for first, *alike in faults.values():
+        more = f" (the same goes for {len(alike):,} more of the headings)" if alike else ""
+        table.report.refuse(f"{first}{more}{hint}", table.file, table.header_line)
     return names, series
 
 
 def _names_in_column(table: Table, column: int, kind: str, options: ReadOptions) -> tuple[list[str], Positions]:
+    texts = list(map(as_text, table.distinct([column])))
     if options.name:
-        return [_given_name(table, len(set(table.distinct([column]))), kind, options)], np.zeros((len(table), 1), int)
+        return [_given_name(table, len(set(texts)), kind, options)], np.zeros((len(table), 1), int)
+    if kind == "fx" and not options.base and texts and all(map(codes.is_one_currency, texts)):
+        cause = f"{table.label(column)} has single currencies, not pairs: give the other with --base"
+        raise table.refusal(cause)
     names, series = table.convert(column, lambda cell: _series_name(as_text(cell), kind, options), "")
     return names, series[:, None]
 
@@ -111,7 +119,9 @@ def _with_tenors(table: Table, column: int, pairs: list[str], series: Positions)
 
 
 def _refuse_non_positive(table: Table, read: Observations, what: str) -> None:
+    if not (is_faulty := read.values <= 0).any():
+        return
     days, series, lines = (np.broadcast_to(array, read.values.shape) for array in (read.days, read.series, read.lines))
-    for cell in map(tuple, np.argwhere(read.values <= 0)):
+    for cell in map(tuple, np.argwhere(is_faulty)):
         cause = f"the {what} of {read.names[series[cell]]} on {days[cell]} is {as_text(float(read.values[cell]))}"
         table.report.refuse(f"{cause}: it must be above zero, or empty if there is none", table.file, int(lines[cell]))

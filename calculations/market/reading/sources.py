@@ -1,14 +1,17 @@
 """Finds the data files in folders and archives, and unpacks them."""
 
-import gzip
 import io
 import lzma
 import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
+from typing import Any
+
+from isal import igzip, isal_zlib
 
 from calculations.market.reading import limits
 from calculations.market.reading.options import KINDS, OptionsByFile, ReadOptions
@@ -22,7 +25,8 @@ _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xc
 _HIDDEN = re.compile(r"\.[^.]|~\$|__MACOSX$")
 _PROSE = re.compile(r"(read[ _-]?me|licen[cs]e|notes?|changelog|about|disclaimer)(?![a-z])", re.IGNORECASE)
 # RuntimeError is what zipfile raises for a password or an unknown method.
-_DAMAGE = (OSError, EOFError, ValueError, OverflowError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
+_BAD_STREAM = (zipfile.BadZipFile, zlib.error, isal_zlib.error, lzma.LZMAError)
+_DAMAGE: tuple[Any, ...] = (OSError, EOFError, ValueError, OverflowError, RuntimeError, *_BAD_STREAM)
 
 
 @dataclass(frozen=True)
@@ -56,25 +60,31 @@ def _path(name: str) -> PurePosixPath:
 class Unpacker:
     """Opens the files of one reading, within one allowance of unpacked bytes."""
 
-    options_for: OptionsByFile
+    options: ReadOptions | OptionsByFile
     report: Report
     unpacked: int = 0
 
-    def from_path(self, path: Path) -> Iterator[Source]:
-        with self.report.going_on():
-            try:
-                if path.is_dir():
-                    yield from self._from_folder(path)
-                else:
-                    self._check_size(str(path), path.stat().st_size)
-                    yield from self.from_bytes(str(path), path.read_bytes())
-            except FileNotFoundError:
-                raise refusal("there is no such file or folder", str(path)) from None
-            except OSError as error:
-                raise refusal(f"it can't be opened: {error.strerror}", str(path)) from error
+    def files_in(self, path: Path) -> list[Path]:
+        """A folder's data files, or the file itself."""
+        files = []
+        with self._opening(path):
+            if not path.is_dir():
+                return [path]
+            for entry in sorted(path.iterdir()):
+                if not entry.is_dir():
+                    if self._holds_data(entry.name, str(entry), self._options_for(str(entry)).kind):
+                        files.append(entry)
+                elif not _HIDDEN.match(entry.name):
+                    self.report.warn("a folder inside a data folder is not read", str(entry))
+        return files
+
+    def from_file(self, path: Path) -> Iterator[Source]:
+        with self._opening(path):
+            self._check_size(str(path), path.stat().st_size)
+            yield from self.from_bytes(str(path), path.read_bytes())
 
     def from_bytes(self, file: str, content: bytes, outer: Source | None = None, depth: int = 0) -> Iterator[Source]:
-        options = outer.options if outer else self.options_for(file)
+        options = outer.options if outer else self._options_for(file)
         source = Source(
             file, options.kind or kind_of(_path(file).name) or (outer.kind if outer else None), content, options
         )
@@ -92,13 +102,18 @@ class Unpacker:
             except _DAMAGE as error:
                 raise refusal(f"the archive is damaged, cut short or locked ({error})", file) from error
 
-    def _from_folder(self, folder: Path) -> Iterator[Source]:
-        for path in sorted(folder.iterdir()):
-            if not path.is_dir():
-                if self._holds_data(path.name, str(path), self.options_for(str(path)).kind):
-                    yield from self.from_path(path)
-            elif not _HIDDEN.match(path.name):
-                self.report.warn("a folder inside a data folder is not read", str(path))
+    def _options_for(self, file: str) -> ReadOptions:
+        return self.options(file) if callable(self.options) else self.options
+
+    @contextmanager
+    def _opening(self, path: Path) -> Iterator[None]:
+        with self.report.going_on():
+            try:
+                yield
+            except FileNotFoundError:
+                raise refusal("there is no such file or folder", str(path)) from None
+            except OSError as error:
+                raise refusal(f"it can't be opened: {error.strerror}", str(path)) from error
 
     def _from_zip(self, source: Source, depth: int) -> Iterator[Source]:
         archive = zipfile.ZipFile(io.BytesIO(source.content))
@@ -130,7 +145,8 @@ class Unpacker:
 
     def _gunzip(self, file: str, content: bytes) -> bytes:
         unpacked = io.BytesIO()
-        with gzip.open(io.BytesIO(content)) as stream:
+        # Three times as fast as the standard library's.
+        with igzip.open(io.BytesIO(content)) as stream:  # type: ignore[no-untyped-call]
             while chunk := stream.read(2**24):
                 self._spend(file, len(chunk))
                 self._check_size(file, unpacked.tell() + len(chunk))

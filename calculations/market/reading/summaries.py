@@ -24,7 +24,9 @@ def of_series(read: Observations, kind: str) -> TableSummary:
     known = ~np.isnan(read.values)
     days = read.days[known.any(axis=1)]
     names = list(dict.fromkeys(filter(None, read.names)))
-    return TableSummary(read.file, kind, int(known.sum()), read.headings, names, str(days.min()), str(days.max()))
+    return TableSummary(
+        read.file, kind, int(np.count_nonzero(known)), read.headings, names, str(days.min()), str(days.max())
+    )
 
 
 def of_records(records: pd.DataFrame, kind: str) -> TableSummary:

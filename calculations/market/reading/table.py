@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from calculations.arrays import Floats, Positions
 from calculations.market.reading.grid import Cell, Codes, Lines, as_text
@@ -54,15 +54,23 @@ class Table:
         """A fault in the header."""
         return refusal(cause, self.file, self.header_line)
 
-    def used_codes(self, columns: Sequence[int]) -> list[int]:
+    def used_codes(self, columns: Sequence[int]) -> Positions:
         used = np.zeros(len(self.cells), bool)
         for column in columns:
             used[self.codes.get(column, 0)] = True
-        return (np.flatnonzero(used[1:]) + 1).tolist()
+        return np.flatnonzero(used[1:]) + 1
 
     def distinct(self, columns: Sequence[int]) -> list[Cell]:
         """The different cells in these columns, other than the empty one."""
-        return [self.cells[code] for code in self.used_codes(columns)]
+        return list(self._cells[self.used_codes(columns)].tolist())
+
+    def as_they_stand(self, column: int, dtype: DTypeLike = object) -> NDArray[Any]:
+        positions, codes = pd.factorize(self.codes[column])
+        return self._cells[codes].astype(dtype)[positions]
+
+    @cached_property
+    def _cells(self) -> NDArray[Any]:
+        return np.array(self.cells, object)
 
     def convert(self, column: int, parse: Callable[[Cell], T], instead: T) -> tuple[list[T], Positions]:
         """The column's distinct cells parsed, and each row's position among them.

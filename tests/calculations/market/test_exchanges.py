@@ -5,6 +5,7 @@ import pytest
 
 from calculations.arrays import as_days
 from calculations.market.exchanges import Exchanges
+from calculations.market.holidays import Rules
 from calculations.problems import Stop
 
 # Thanksgiving, the early close after it, a Saturday, and a day of mourning.
@@ -27,3 +28,15 @@ def test_recorded_days_win_over_the_library():
 def test_a_year_that_the_library_does_not_know_is_not_guessed():
     with pytest.raises(Stop, match="holidays of XSHG in 2150 are not known"):
         Exchanges().are_open("XSHG", as_days(date(2150, 3, 2)))
+
+
+def test_a_substitute_holiday_does_not_depend_on_the_years_that_were_asked_for_before():
+    # Children's Day 2025 fell on Buddha's Birthday, so Seoul was also shut on the day after.
+    for year in (2022, 2023, 2024):
+        Rules("XKRX").are_open(as_days(date(year, 3, 4)))
+    assert Rules("XKRX").are_open(as_days(date(2025, 5, 6), date(2025, 5, 7))).tolist() == [False, True]
+
+
+def test_an_unknown_exchange_stops_the_index():
+    with pytest.raises(Stop, match="no calendar for the exchange XNYZ"):
+        Exchanges().are_open("XNYZ", DAYS)

@@ -67,3 +67,8 @@ def test_two_names_for_one_instrument_may_not_disagree():
     files = [("prices.csv", b"date,A,A.DE\n2024-01-15,1,2\n")]
     with pytest.raises(InputError, match="A on 2024-01-15 is 2 here, but 1"):
         read_files(files, naming=lambda _, name: name.removesuffix(".DE"))
+
+
+def test_an_adjustments_index_is_a_code_in_either_letter_case():
+    assert understood("adjustments", f"{ADJUSTMENTS}eu-30,2024-01-15,A,remove,,,\n")[0][0] == "EU-30"
+    assert_refused("adjustments", f"{ADJUSTMENTS}EU 30,2024-01-15,A,remove,,,\n", 2, "is not an index code")

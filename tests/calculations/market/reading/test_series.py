@@ -148,3 +148,34 @@ def test_the_list_of_faults_has_an_end():
     problems = faults({"prices.csv": "date,A\n" + "2024-01-15,x\n" * 200})
     assert len(problems) == 51
     assert "more faults" in problems[-1].cause
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Date,USD,JPY,GBP\n2024-01-15,1.09,159.67,0.86\n",
+        "date,currency,rate\n2024-01-15,USD,1.09\n2024-01-15,JPY,159.67\n2024-01-16,USD,1.08\n",
+    ],
+)
+def test_a_missing_base_currency_is_one_fault(content):
+    (fault,) = faults({"fx.csv": content})
+    assert "--base" in fault.cause
+
+
+def test_headings_with_different_faults_are_each_named():
+    causes = [fault.cause for fault in faults({"fx.csv": "date,USD,EUREUR,JPY\n2024-01-15,1,1,1\n"})]
+    assert causes == [
+        "'USD' is one currency, not a pair: give the other with --base (the same goes for 1 more of the headings)",
+        "'EUREUR' is not a pair of two currencies, such as EURUSD",
+    ]
+
+
+def test_a_wide_table_is_sorted_by_date_and_name():
+    prices = read({"prices.csv": "date,B,C,A\n2024-01-16,2,3,1\n2024-01-17,5,6,4\n2024-01-15,8,9,7\n"}).dataset.prices
+    assert (prices.names, prices.values.tolist()) == (("A", "B", "C"), [[7, 8, 9], [1, 2, 3], [4, 5, 6]])
+
+
+@pytest.mark.parametrize("cell", ["True", "x"])
+def test_a_word_far_down_a_column_of_numbers_is_refused(cell):
+    lines = "".join(f"2024-01-15,N{number},1.5\n" for number in range(2**18))
+    assert_refused("prices", f"date,instrument,close\n{lines}2024-01-15,A,{cell}\n", 2**18 + 2, "not a number")

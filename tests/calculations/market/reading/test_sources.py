@@ -1,11 +1,12 @@
 """Folders, archives and workbooks, and the limits on them."""
 
 import gzip
+import threading
 from datetime import date
 
 import pytest
 
-from calculations.market.reading import ReadOptions, limits, read_paths
+from calculations.market.reading import ReadOptions, limits, read_paths, reading_ahead
 from calculations.problems import InputError
 from tests.calculations.market.reading.support import faults, read, rows, workbook, zipped
 
@@ -112,3 +113,20 @@ def test_limits(monkeypatch, limit, value, content, words):
     monkeypatch.setattr(limits, limit, value)
     (fault,) = faults({"prices.csv": content})
     assert words in fault.cause
+
+
+def test_reading_ahead_still_compares_series_with_records(tmp_path, monkeypatch):
+    monkeypatch.setattr(threading, "active_count", lambda: 1)
+    (tmp_path / "prices.csv").write_bytes(PRICES)
+    (tmp_path / "old").mkdir()
+    (tmp_path / "instruments.csv").write_text("instrument,name,currency,exchange,country,x\nA,A,USD,,,1\n")
+    with reading_ahead(tmp_path, ReadOptions()) as result:
+        reading = result()
+    assert rows(reading, "prices") == CLOSES
+    assert [warning.cause for warning in reading.warnings] == [
+        "a folder inside a data folder is not read",
+        "the column 'x' is not read",
+    ]
+    (tmp_path / "instruments.csv").write_text("instrument,currency\na,USD\n")
+    with reading_ahead(tmp_path, ReadOptions()) as result, pytest.raises(InputError, match="only in letter case"):
+        result()
