@@ -92,6 +92,7 @@ def data_study(indices: list[Index], layer_on: Callable[[date], Layer], day: dat
     report_progress("Calculating the indices as they are", 0.1)
     before = _calculate(methodologies, codes, market)
     priced = (last_priced_day(index.family.methodology(), index.code, market) for index in indices)
+    priced = (own for own in priced if own != date.min)  # which an index has that holds only other indices
     last = min([clock.today(), *priced, *(before[index.code].as_of or day for index in indices)])
     # An index that has stopped is tried on the day itself, since getting it going again may be the point.
     is_stopped = any(before[index.code].stop for index in indices)

@@ -149,9 +149,7 @@ class ComponentChange(_Data):
             for line in lines
         ]
         columns = ["Change", "Name", "Id", "New weight"]
-        tables = [
-            Table(index.code, Scope.WEIGHTS, f"Changes to {index.code}", columns, rows) for index in self._holders
-        ]
+        tables = [_table(index.code, f"Changes to {index.code}", columns, rows) for index in self._holders]
         self._store(day)
         return Notice(Announcement.Kind.REBALANCE, f"The new list is adopted at the close of {in_words(day)}.", tables)
 
@@ -206,10 +204,15 @@ class Adjustment(_Data):
         terms = self.terms
         row = [terms["instrument"], ACTIONS[terms["action"]], terms["other"] or TREATMENTS.get(terms["treatment"], "")]
         row.append("" if terms["price"] is None else f"{terms['price']:g}")
-        table = Table(
-            terms["index"], Scope.WEIGHTS, "The adjustment", ["Component", "Decision", "Detail", "Price"], [row]
-        )
+        table = _table(terms["index"], "The adjustment", ["Component", "Decision", "Detail", "Price"], [row])
         self._store(day)
         outcome = "no longer adjusted" if terms["action"] == "cancel" else "adjusted"
         body = f"{escaped(terms['index'])} is {outcome} from the open of {in_words(day)}."
         return Notice(Announcement.Kind.CORPORATE_ACTION, body, [table])
+
+
+def _table(code: str, caption: str, columns: list[str], rows: list[list[str]]) -> Table:
+    """Without the columns that are empty throughout."""
+    kept = [place for place in range(len(columns)) if not rows or any(row[place] for row in rows)]
+    head, *body = ([row[place] for place in kept] for row in (columns, *rows))
+    return Table(code, Scope.WEIGHTS, caption, head, body)

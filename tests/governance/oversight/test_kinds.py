@@ -163,6 +163,15 @@ def test_an_extraordinary_adjustment_replaces_a_component_in_one_index(listed, c
     # BBB's 52 go into CCC, which gains 10%. The other index keeps BBB.
     assert (levels("PAIR")["2024-01-16"], levels("LISTED")["2024-01-16"]) == ("110.20", "93.00")
     verify_levels()
+    (table,) = Announcement.objects.get(kind="corporate_action").latest.tables
+    assert table["columns"] == ["Component", "Decision", "Detail"]
+
+
+def test_an_adjustment_of_an_index_with_no_prices_of_its_own_is_studied(pair, cast):
+    terms = {"index": "DOUBLE", "instrument": "BBB", "action": "remove", "price": None, "other": "", "treatment": ""}
+    fields = {"reason": "BBB can't be traded.", "effective": date(2024, 1, 16), **URGENT}
+    study = studied(drafting.draft(cast.staff, "adjustment", "Remove BBB", terms, **fields)).study
+    assert study["remarks"] == ["There are no prices of 2024-01-16 yet, so the change is tried on 2024-01-12."]
 
 
 def termination(cast, code, day, **fields):
