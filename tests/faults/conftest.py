@@ -29,6 +29,7 @@ receive(None, [ContentFile({content!r}, "prices.csv")], ReadOptions(), Upload.Ch
 
 class FaultySite(Site):
     def set_clock(self, moment):
+        self.moment = moment
         draft = self.home.with_name("clock.draft")
         draft.write_text(str((datetime.fromisoformat(moment) - datetime.now(UTC)).total_seconds()))
         draft.replace(self.home.with_name("clock"))
@@ -38,7 +39,9 @@ class FaultySite(Site):
         self.shell(SET_UP)
 
     def upload(self, day, aaa, bbb):
-        """As a feed does, so that a worker has to read it."""
+        """As a feed does, so that a worker has to read it. A close of a day to come would be refused."""
+        if self.moment < day:
+            self.set_clock(f"{day}T12:00Z")
         content = f"date,AAA,BBB\n{day},{aaa},{bbb}\n".encode()
         self.shell(UPLOAD.format(content=content))
 
