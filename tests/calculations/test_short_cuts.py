@@ -73,6 +73,10 @@ def test_even_lines_give_the_grid_that_the_csv_module_gives(rows):
     assert (quick.lines.tolist(), quick.widths.tolist()) == (plain.lines.tolist(), plain.widths.tolist())
 
 
+def test_a_wide_table_keeps_a_close_once_however_many_columns_have_it():
+    assert delimited_grid(("1,5;" * 99 + "1,5\n").encode() * 3, "").cells == ["", "1,5"]
+
+
 @given(st.lists(st.dates()))
 def test_days_by_their_ordinals(days):
     assert as_days(*days).tolist() == days

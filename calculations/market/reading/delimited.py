@@ -18,6 +18,8 @@ from calculations.market.reading.report import refusal
 _SEPARATORS = "\t;|,"
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t;|,])', re.IGNORECASE)
 _SAMPLE_BYTES = 2**19
+# pandas keeps each column's texts apart, so in a wide table it would make and parse the same closes over and over.
+_FEW_COLUMNS = 32
 
 Shape = tuple[int, int]
 
@@ -27,7 +29,8 @@ def delimited_grid(content: bytes, file: str) -> Grid:
         separator = declared[1].decode()
     else:
         separator = max(_SEPARATORS, key=lambda separator: _longest_even_run(content[:_SAMPLE_BYTES], separator))
-    if b"```" not in content and (even := even_lines(content, separator)):
+    is_narrow = content[:_SAMPLE_BYTES].partition(b"\n")[0].count(separator.encode()) < _FEW_COLUMNS
+    if is_narrow and b"```" not in content and (even := even_lines(content, separator)):
         return _even_grid(*even, file, separator)
     return make_grid(file, separator, _rows(_without_padding(content, separator), file, separator))
 
