@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.db.models import QuerySet
 
+from calculations.arrays import YEARS
 from governance.access.widgets import DateInput
 from governance.audit import clock
 from governance.catalogue.models import Constituent, Index
@@ -48,8 +49,8 @@ def yes_or_no(label: str, yes: str, no: str, *, required: bool = True) -> forms.
 
 
 def plausible_day(day: date) -> None:
-    if not 1900 <= day.year <= 2200:
-        raise ValidationError("Enter a date between 1900 and 2200.")
+    if day.year not in YEARS:
+        raise ValidationError(f"Enter a date between {YEARS[0]} and {YEARS[-1]}.")
 
 
 def content_of(file: UploadedFile) -> bytes:
