@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from calculations.blocks.fields import listed
 from calculations.market.dataset import Dataset
 from calculations.market.layers import has_key_in
 from governance.marketdata.differences import SHOWN
@@ -29,6 +30,13 @@ def lost_exchanges(dataset: Dataset) -> list[str]:
     return [
         f"it takes the exchange away from {code}{more}, so a missing close would hold no level" for code in lost[:1]
     ]
+
+
+def currencies_as_prices(dataset: Dataset) -> list[str]:
+    """A central bank's file names only currencies, and one that is sent as prices would be taken for shares."""
+    if len(found := [name for name in ("USD", "EUR", "GBP", "JPY", "CHF") if name in dataset.prices.columns]) < 3:
+        return []
+    return [f"it has prices for {listed(found)}. If these are exchange rates, choose that as the kind of data"]
 
 
 def moved_events(stored: Dataset, incoming: Dataset) -> list[str]:

@@ -9,7 +9,7 @@ from calculations.market.dataset import SERIES_KINDS, Dataset
 from calculations.market.reading import Reading
 from governance.marketdata.actions import sift
 from governance.marketdata.differences import SHOWN, differences, suspect_moves
-from governance.marketdata.doubts import future_values, lost_exchanges, moved_events
+from governance.marketdata.doubts import currencies_as_prices, future_values, lost_exchanges, moved_events
 from governance.marketdata.names import KnownNames
 from governance.marketdata.store import current_dataset
 
@@ -23,7 +23,8 @@ def preview_of(reading: Reading, names: KnownNames) -> dict[str, Any]:
     unknown = unknown_instruments(stored, reading.dataset)
     suspects = list(islice(suspect_moves(stored, counting), SHOWN + 1))
     doubts, moved = [*future_values(dataset, "prices", "fx"), *lost_exchanges(dataset)], moved_events(stored, dataset)
-    warnings = [*doubts, *future_values(dataset, "rates"), *moved, *map(str, reading.warnings)]
+    warnings = [*doubts, *future_values(dataset, "rates"), *currencies_as_prices(dataset), *moved]
+    warnings += map(str, reading.warnings)
     return {
         "address": storage.content_address(reading.dataset),
         "repeat_of": earlier and earlier.number,

@@ -201,6 +201,11 @@ def test_a_feed_does_not_take_an_exchange_away_unseen(send):
     assert "a missing close would hold no level" in send(files).preview["warnings"][0]
 
 
+def test_exchange_rates_that_are_sent_as_prices_get_a_warning(send):
+    (warning,) = send({"prices.csv": "Date,USD,JPY,GBP\n2024-01-12,1.0942,159.17,0.8595\n"}).preview["warnings"]
+    assert "prices for USD, GBP and JPY. If these are exchange rates" in warning
+
+
 def test_staff_are_told_of_an_event_whose_ex_date_may_have_moved(send, cast):
     for rows in (["01-16,AAA,dividend,1", "01-16,BBB,dividend,1"], ["02-16,AAA,dividend,1", "01-17,BBB,dividend,2"]):
         text = EVENTS + "".join(f"2024-{row},,,\n" for row in rows)
