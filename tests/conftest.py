@@ -126,8 +126,9 @@ def browser():
 
     While Playwright runs, Django refuses queries in this thread, hence the short scope. Use `site.sql` or `site.shell`.
     """
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=30_000)  # as long as Playwright waits for anything else
     found = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     offline = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
     with sync_playwright() as playwright:

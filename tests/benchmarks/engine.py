@@ -57,8 +57,8 @@ def sustainable(options):
         folder = options.scratch / "simulated"
         output_of(*INDEXSITE, "simulate", "--out", folder, "--to", "2025-12-31")
     codes, out = ("TSWEPR", "TSWENTR", "TSWEGTR"), options.scratch / "out"
-    ours = best_process(*INDEXSITE, "calculate", *codes, "--data", folder, "--out", out, repeats=3).seconds
-    theirs = best_process(sys.executable, "-c", _READ_WITH_PANDAS, *folder.glob("*.csv*"), repeats=3).seconds
+    ours = best_process(*INDEXSITE, "calculate", *codes, "--data", folder, "--out", out, repeats=7).seconds
+    theirs = best_process(sys.executable, "-c", _READ_WITH_PANDAS, *folder.glob("*.csv*"), repeats=7).seconds
     measured = f"{duration(ours)} against {duration(theirs)}: {ours / theirs:.1f}×"
     yield Figure("Sustainable World, three variants", measured, "under 3× pandas' reading", ours < 3 * theirs)
 
