@@ -142,7 +142,9 @@ class Schedule(Rule):
         return f"on {self.review.words()}, and takes effect {adoption}.{fixing if self.fix_days_before else ''}"
 
     def timetable(self, context: Context, review_day: date, names: set[str]) -> Timetable:
-        key = self, context.calendar, review_day, frozenset(names if self.wait_for_exchanges else ())
+        # An underlying index has no exchange, even where an instrument of that name has one.
+        listed_names = frozenset(names.difference(context.market.indices) if self.wait_for_exchanges else ())
+        key = self, context.calendar, review_day, listed_names
         return context.market.shared(key, lambda: self._timetable(context, review_day, names))
 
     def _timetable(self, context: Context, review_day: date, names: set[str]) -> Timetable:

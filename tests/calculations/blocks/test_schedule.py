@@ -7,6 +7,7 @@ import pytest
 from tests.support.markets import (
     adoptions,
     amendment,
+    assert_levels,
     assert_stops,
     attempt,
     basket,
@@ -94,6 +95,16 @@ def test_the_fixing_counts_back_from_the_adoption_as_moved():
     data = market({"A": [10, 10, 20, 25, 50], "B": 10}, closures=[f"XNYS,{day(3)}"])
     calculation = run(index(basket("A", "B", rebalance=schedule | {"fix_days_before": 1})), data)
     assert adoptions(calculation)[str(day(4))] == pytest.approx({"A": 2 / 3, "B": 1 / 3})
+
+
+def test_a_share_waits_for_its_exchange_though_another_basket_holds_an_index_of_that_name():
+    schedule = {"review": {"day": "tuesday", "nth": 1}, "wait_for_exchanges": True}
+    listed, closures = {"A": "USD,XLON,GB"}, [f"XLON,{day(1)}"]
+    data = market({"A": [10, 10, 20, 40], "B": 10, "U": 10}, listed=listed, closures=closures)
+    selection = {"method": "fixed", "components": [{"index": "A"}, {"instrument": "B"}]}
+    run(index(basket(selection=selection, rebalance=schedule)), data, A=index(underlying()))
+    # Halves of 150 are adopted on day 2, and one of them doubles.
+    assert_levels(run(index(basket("A", "B", rebalance=schedule)), data), [100, 100, 150, 225])
 
 
 def test_an_unknown_exchange_stops_the_index_at_the_review_that_needs_it():
