@@ -20,12 +20,15 @@ from governance.marketdata.models import GovernedList
 
 
 @transaction.atomic
-def import_family(actor: User | None, methodology: schema.Methodology) -> Family:
-    """Take on indices that already run elsewhere, with their versions. No votes are invented for them."""
+def import_family(actor: User | None, methodology: schema.Methodology, *, may_lie_ahead: bool = False) -> Family:
+    """Take on indices that already run elsewhere, with their versions. No votes are invented for them.
+
+    `may_lie_ahead` is for a demo, whose clock can be set before what has happened since.
+    """
     if actor:
         require_role(actor, Role.ADMIN)
     take_turn()
-    if faults := [*faults_as_new_family(methodology), *_still_to_come(methodology)]:
+    if faults := [*faults_as_new_family(methodology), *(() if may_lie_ahead else _still_to_come(methodology))]:
         raise ValidationError(faults)
     family = add_family(methodology.versions[0].rulebook, clock.today())
     for version in methodology.versions:

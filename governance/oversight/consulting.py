@@ -17,6 +17,7 @@ from governance.catalogue.visibility import Viewer
 from governance.oversight import telling
 from governance.oversight.drafting import begin, require_state
 from governance.oversight.models import Answer, Proposal
+from governance.oversight.readiness import renew_old_study
 
 ANSWERS_AN_HOUR = 5
 _PUBLISHED = ("title", "reason", "materiality", "effective", "terms")
@@ -86,5 +87,6 @@ def respond(actor: User, given: Answer, response: str, *, set_aside: bool = Fals
         raise ValidationError("That answer has a response already.")
     after = {"response": response, "set aside": set_aside}
     record("consultation.responded", actor=actor, subject=given, about=given.proposal, after=after)
+    renew_old_study(given.proposal)
     if not set_aside:
         mail.send([given.email], f"Our response to your answer: {given.proposal.title}", response)

@@ -1,14 +1,12 @@
 from datetime import date
 
-from django.db.models import Q
-
 from governance.audit import canonical, clock
-from governance.audit.background import Queue, enqueue, job
+from governance.audit.background import Queue, job
 from governance.catalogue.models import Index
 from governance.oversight import occasions, reviews, voting
 from governance.oversight.kinds import kind_of
 from governance.oversight.models import Proposal
-from governance.oversight.readiness import has_current_study, has_old_study
+from governance.oversight.readiness import has_current_study, has_old_study, renew_old_study
 
 _STUDIED = (Proposal.State.DRAFT, Proposal.State.CONSULTATION)
 
@@ -33,11 +31,8 @@ def study(proposal: int) -> None:
 
 @job("oversight.renew_studies", every=3600)
 def renew_studies() -> None:
-    """Not while a consultation runs, so that everyone answers on the same figures."""
-    running = Q(state=Proposal.State.CONSULTATION, consultation_ends__gte=clock.today())
-    for proposal in Proposal.objects.filter(state__in=_STUDIED).exclude(running):
-        if has_old_study(proposal):
-            enqueue("oversight.study", proposal=proposal.pk)
+    for proposal in Proposal.objects.filter(state__in=_STUDIED):
+        renew_old_study(proposal)
 
 
 @job("oversight.move_on", every=30)

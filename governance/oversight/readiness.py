@@ -8,6 +8,7 @@ from calculations.blocks.fields import listed
 from governance.access.models import Role, User
 from governance.announcements.markup import in_words
 from governance.audit import canonical, clock
+from governance.audit.background import enqueue
 from governance.oversight.kinds import kind_of
 from governance.oversight.models import Proposal, Vote
 
@@ -22,6 +23,13 @@ def has_current_study(proposal: Proposal) -> bool:
 
 def has_old_study(proposal: Proposal) -> bool:
     return bool(proposal.study) and clock.now() - _studied_at(proposal) > STUDY_LASTS
+
+
+def renew_old_study(proposal: Proposal) -> None:
+    """Not before a consultation has ended and been responded to, so that all of it is about the same figures."""
+    is_running = proposal.state == Proposal.State.CONSULTATION and not was_consulted(proposal)
+    if has_old_study(proposal) and not is_running and not proposal.answers.filter(response="").exists():
+        enqueue("oversight.study", proposal=proposal.pk)
 
 
 def _studied_at(proposal: Proposal) -> datetime:

@@ -52,6 +52,6 @@ def take_folder(folder: str) -> None:
         can_serve = not any(needs_to_start(methodology, code, market) for code in methodology.codes)
         if can_serve and not Index.objects.filter(code__in=methodology.codes).exists():
             with transaction.atomic():
-                license_to_client(import_family(account("Admin"), methodology))
+                license_to_client(import_family(account("Admin"), methodology, may_lie_ahead=True))
     if not Index.objects.exists():
         raise JobError("The data folder can serve none of the built-in indices. `indexsite import` adds your own.")

@@ -25,7 +25,7 @@ def prepare(data: Path | None) -> None:
     enqueue("demo.feed")
     if not Family.objects.exists():
         for methodology in built_in().values():
-            license_to_client(import_family(account("Admin"), methodology))
+            license_to_client(import_family(account("Admin"), methodology, may_lie_ahead=True))
 
 
 def license_to_client(family: Family) -> None:
