@@ -57,8 +57,11 @@ def sustainable(options):
         folder = options.scratch / "simulated"
         output_of(*INDEXSITE, "simulate", "--out", folder, "--to", "2025-12-31")
     codes, out = ("TSWEPR", "TSWENTR", "TSWEGTR"), options.scratch / "out"
-    ours = best_process(*INDEXSITE, "calculate", *codes, "--data", folder, "--out", out, repeats=7).seconds
-    theirs = best_process(sys.executable, "-c", _READ_WITH_PANDAS, *folder.glob("*.csv*"), repeats=7).seconds
+    calculate = (*INDEXSITE, "calculate", *codes, "--data", folder, "--out", out)
+    read = (sys.executable, "-c", _READ_WITH_PANDAS, *folder.glob("*.csv*"))
+    # In turns, so that a spell in which the machine is slower falls on both.
+    turns = [[best_process(*command, repeats=1).seconds for command in (calculate, read)] for _ in range(11)]
+    ours, theirs = np.median(turns, axis=0).tolist()
     measured = f"{duration(ours)} against {duration(theirs)}: {ours / theirs:.1f}×"
     yield Figure("Sustainable World, three variants", measured, "under 3× pandas' reading", ours < 3 * theirs)
 
