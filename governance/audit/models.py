@@ -79,6 +79,8 @@ class Job(models.Model):
         DONE = "done"
         FAILED = "failed"
 
+    UNFINISHED = (State.QUEUED, State.RUNNING)
+
     name = models.CharField(max_length=100)
     arguments = models.JSONField(default=dict)
     fingerprint = models.CharField(max_length=64)

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from datetime import date, timedelta
 
+from calculations.arrays import ONE_DAY
 from calculations.blocks.fields import listed
 from calculations.definitions.dependencies import calculation_order
 from calculations.definitions.needs import needs_to_start
@@ -24,7 +25,6 @@ from governance.publication.rows import review_row
 from governance.publication.standing import reviews_to_adopt, write_standing
 from governance.publication.telling import mail_staff, tell_staff, unannounced_reviews
 
-_ONE_DAY = timedelta(days=1)
 # Data that ends within a long weekend of the last cut-off has reached the present.
 _PRESENT = timedelta(days=4)
 
@@ -57,7 +57,7 @@ class _Close:
     @property
     def first(self) -> date:
         """The first day that is still to be calculated."""
-        return self.previous.until + _ONE_DAY if self.previous else self.rules.start.date
+        return self.previous.until + ONE_DAY if self.previous else self.rules.start.date
 
     def run(self) -> None:
         is_daily = self.is_daily
@@ -98,7 +98,7 @@ class _Close:
         except Stop as stop:  # an exchange without a calendar, so that nothing says whether a close is missing
             return [Obstacle(self.first, "failed", str(stop.problem))]
         if obstacles:
-            calculation = self._calculate(obstacles[0].day - _ONE_DAY)
+            calculation = self._calculate(obstacles[0].day - ONE_DAY)
         self._tell_of_skipped_days()
         self._publish(calculation, Run.Kind.CLOSE)
         return obstacles or self._waiting_for_underlyings(self.until)

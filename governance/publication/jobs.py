@@ -73,7 +73,7 @@ def queue_closes() -> None:
     due = Family.objects.filter(Q(indices__standing__next_look_at__lte=clock.now()) | Q(indices__standing=None))
     # A close that waits or runs will set the next look itself, and one that has just failed would only fail again.
     recent = Q(state=Job.State.FAILED, finished_at__gt=clock.now() - RETRY_AFTER)
-    recent |= Q(state__in=[Job.State.QUEUED, Job.State.RUNNING])
+    recent |= Q(state__in=Job.UNFINISHED)
     busy = set(Job.objects.filter(recent, name="publication.close").values_list("arguments__family", flat=True))
     _queue_closes(sorted(set(due.values_list("pk", flat=True)) - busy))
 

@@ -63,7 +63,7 @@ def corrections(request: HttpRequest) -> HttpResponse:
             return redirect(actions.open_correction(actor(request), **form.cleaned_data))
     page = Paginator(Correction.objects.prefetch_related("indices"), 25).get_page(request.GET.get("page"))
     searches = Job.objects.filter(name__in=["publication.wake_all", "publication.correct"])
-    is_searching = searches.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING]).exists()
+    is_searching = searches.filter(state__in=Job.UNFINISHED).exists()
     context = {"page": page, "form": form, "roles": actor(request).roles, "is_searching": is_searching}
     return render(request, "operations/corrections.html", context)
 

@@ -29,7 +29,7 @@ def home(request: HttpRequest) -> HttpResponse:
     ]
     setup = Job.objects.filter(name__startswith="demo.").exclude(progress_text="").last()
     setup = setup if setup and setup.state != Job.State.DONE else None
-    unfinished = Job.objects.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING])
+    unfinished = Job.objects.filter(state__in=Job.UNFINISHED)
     is_busy = closes or unfinished.filter(name__regex=r"^demo\.|wake_all").exists()
     context = {
         "rows": rows,

@@ -38,7 +38,7 @@ def board(request: HttpRequest) -> HttpResponse:
     )
     indices = Index.objects.select_related("standing").order_by(worst_first, "code")
     page, closes = Paginator(indices, 100).get_page(request.GET.get("page")), closes_under_way()
-    unfinished = Q(state__in=[Job.State.QUEUED, Job.State.RUNNING]) & ~Q(name__in=periodic_jobs())
+    unfinished = Q(state__in=Job.UNFINISHED) & ~Q(name__in=periodic_jobs())
     holds = _holds(closes.keys())
     context = {
         "holds": [hold for hold in holds if not hold["is_settled"]],
@@ -67,9 +67,7 @@ def _holds(closing: Container[int]) -> list[dict[str, Any]]:
                 (obstacle["day"], obstacle["cause"] or obstacle["link"]), obstacle | {"indices": []}
             )
             hold["indices"].append(standing.index)
-    is_waking = Job.objects.filter(
-        name="publication.wake_all", state__in=[Job.State.QUEUED, Job.State.RUNNING]
-    ).exists()
+    is_waking = Job.objects.filter(name="publication.wake_all", state__in=Job.UNFINISHED).exists()
     answered = _answered({date.fromisoformat(day) for day, _ in holds}) if holds else set()
     for (day, cause), hold in holds.items():
         # Only the close can tell whether an answer was enough, so a hold that outlasts it is open again.

@@ -51,9 +51,10 @@ def reading_ahead(path: Path, options: ReadOptions) -> Iterator[Callable[[], Rea
     gathering = Gathering()
     files = Unpacker(options, gathering.report).files_in(path)
     series = [file for file in files if kind_of(file.name) in SERIES_KINDS]
+    others = [file for file in files if kind_of(file.name) not in SERIES_KINDS]
     with (
         begun_ahead(lambda: _gathered(series, options)) as of_series,
-        begun_ahead(lambda: _gathered([file for file in files if file not in series], options)) as of_the_rest,
+        begun_ahead(lambda: _gathered(others, options)) as of_the_rest,
     ):
 
         def result() -> Reading:

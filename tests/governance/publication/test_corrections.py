@@ -29,12 +29,17 @@ from tests.support.indices import FIRST_WEEK, PAIR, add_family, levels, load, lo
 EVENTS = "ex_date,instrument,type,amount,currency,ratio,other\n"
 
 
+def agreed(cast):
+    correction = Correction.objects.get(state="open")
+    actions.propose_restatement(cast.staff, correction, correction.revision, "A close was wrong.")
+    actions.agree_to_restate(cast.other_staff, correction, correction.revision)
+    return correction
+
+
 @pytest.fixture
 def restate(cast, run_jobs):
     def by_two_staff():
-        correction = Correction.objects.get(state="open")
-        actions.propose_restatement(cast.staff, correction, correction.revision, "A close was wrong.")
-        actions.agree_to_restate(cast.other_staff, correction, correction.revision)
+        correction = agreed(cast)
         run_jobs()
         verify_seals(), verify_levels()
         return Correction.objects.get(pk=correction.pk)
@@ -85,9 +90,7 @@ def test_it_takes_a_second_staff_member_who_has_seen_the_same_differences(pair, 
 def test_data_that_changes_again_after_the_agreement_is_not_restated_on_it(pair, cast, run_jobs):
     load_closes("2024-01-12", AAA=54)
     run_jobs()
-    correction = Correction.objects.get()
-    actions.propose_restatement(cast.staff, correction, correction.revision, "A close was wrong.")
-    actions.agree_to_restate(cast.other_staff, correction, correction.revision)
+    agreed(cast)
     load_closes("2024-01-12", AAA=60)
     run_jobs()
     assert (Correction.objects.get().state, levels("PAIR")["2024-01-12"]) == ("open", "105.00")
@@ -96,9 +99,7 @@ def test_data_that_changes_again_after_the_agreement_is_not_restated_on_it(pair,
 def test_a_search_that_is_made_again_keeps_the_agreement(pair, cast, run_jobs):
     load_closes("2024-01-12", AAA=54)
     run_jobs()
-    correction = Correction.objects.get()
-    actions.propose_restatement(cast.staff, correction, correction.revision, "A close was wrong.")
-    actions.agree_to_restate(cast.other_staff, correction, correction.revision)
+    agreed(cast)
     CheckedBatch.objects.update(number=1)  # as if the worker had died just after it opened the correction
     enqueue("publication.correct")
     run_jobs()
